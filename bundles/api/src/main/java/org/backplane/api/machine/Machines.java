@@ -1,0 +1,32 @@
+package org.backplane.api.machine;
+
+import java.util.List;
+import org.backplane.api.config.BadInputException;
+import org.backplane.api.config.ConfigNode;
+import org.osgi.annotation.versioning.ProviderType;
+
+/** The platform's machines and the types that they can be built from. The core publishes this service. */
+@ProviderType
+public interface Machines {
+    /**
+     * Builds a machine, which waits for {@link Machine#powerOn}. The tree's root takes the keys {@code memory} (512M),
+     * {@code cpus} (1), {@code engine} (auto), {@code board} (pc; or none), {@code no-reboot} and {@code engine.KEY}. A
+     * device takes {@code pci} beside its own, and a LUN takes {@code alias}.
+     *
+     * @throws BadInputException if the name is taken or the tree is wrong; nothing is left behind
+     */
+    Machine create(ConfigNode config);
+
+    /** The machines that are not off, oldest first. */
+    List<Machine> list();
+
+    /**
+     * The machine of that name.
+     *
+     * @throws BadInputException listing the machines, if there is none
+     */
+    Machine get(String name);
+
+    /** The device types, driver types and engines that bundles offer now. */
+    List<TypeReport> types();
+}

@@ -1,0 +1,70 @@
+package org.backplane.api.pdm;
+
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.backplane.api.config.BadInputException;
+import org.backplane.api.config.Config;
+import org.backplane.api.state.State;
+import org.osgi.annotation.versioning.ProviderType;
+
+/**
+ * Where an instance gets all that it uses. Resources are taken while the instance is constructed, belong to it, and go
+ * with it. Their names are unique within the instance; it is by name that a replacement inherits them.
+ *
+ * <p>Every callback, except the body of a {@link #thread}, runs inside the instance's {@link #criticalSection} and must
+ * not block. An exception from a callback fails this instance alone.
+ */
+@ProviderType
+public interface InstanceContext {
+    /** The instance's name within its machine, such as {@code edu0}. */
+    String name();
+
+    String machineName();
+
+    Config config();
+
+    /** The machine's virtual clock: nanoseconds since power-on, not counting pauses. */
+    long now();
+
+    /** A one-shot timer on the virtual clock. It starts unarmed. */
+    Timer timer(String name, Runnable expired);
+
+    /** Work that any thread can ask for, and that runs soon after on a thread of the machine. */
+    Task task(String name, Runnable work);
+
+    /**
+     * A bounded queue from any threads to this instance.
+     *
+     * @param itemType a type that a field of a {@link State} may have, since waiting items are part of the state
+     */
+    <T> WorkQueue<T> queue(String name, Class<T> itemType, int capacity, Consumer<T> consumer);
+
+    /**
+     * A thread for work that blocks. It runs {@code body} again and again, outside the critical section. While the
+     * machine is paused it is held between two steps, or where it next enters the section. When the instance goes it is
+     * interrupted, and entering the section ends it.
+     */
+    void thread(String name, ThreadBody body);
+
+    /** The section that guards this instance. A device and the drivers of its chains share one. */
+    CriticalSection criticalSection();
+
+    /**
+     * Opens a file, a socket or the like, which the core closes when the instance goes. When the instance's code is
+     * replaced, the successor gets the open resource and {@code opener} is not run, so its class must come from the JDK.
+     *
+     * @throws BadInputException with the cause, if {@code opener} throws an {@link IOException}
+     */
+    <T extends AutoCloseable> T hostResource(String name, Class<T> type, Callable<? extends T> opener);
+
+    /** Logs a mistake of the guest, at a limited rate. */
+    void guestError(String message);
+
+    /** Adds a line to what {@code pdm:info} shows beside the state. */
+    void info(String name, Supplier<String> value);
+
+    /** Publishes a number that only grows. */
+    Counter counter(String name);
+}

@@ -1,0 +1,16 @@
+package org.backplane.api.pdm;
+
+/** How the core treats the instances of a device type. */
+public enum Trait {
+    /** Every machine that names no instance gets one: running machines as soon as the type appears. */
+    AUTO_ATTACH,
+
+    /** Part of the board. It may use the machine-wide helpers, and cannot be plugged or unplugged under a guest. */
+    TRUSTED,
+
+    /**
+     * Part of the interrupt path. Such chips call each other in both directions, so those of a machine share one
+     * critical section, which is the last that a thread enters.
+     */
+    INTERRUPT_PATH
+}
