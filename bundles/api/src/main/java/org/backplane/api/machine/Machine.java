@@ -2,6 +2,7 @@ package org.backplane.api.machine;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
@@ -53,6 +54,9 @@ public interface Machine {
 
     void reset();
 
+    /** Resets the CPUs alone, and tells the devices. RAM and the devices' state stay. */
+    void softReset();
+
     /** Presses the power button, and returns without waiting for the guest. */
     void shutdown();
 
@@ -73,7 +77,37 @@ public interface Machine {
     /** Unplugs a device. The guest is asked to let go of a PCI card, which is pulled anyway if it does not in time. */
     void detach(String device);
 
+    /**
+     * Splices a filter into a live chain, at the highest joint where its interfaces fit.
+     *
+     * @param chain {@code DEVICE/LUN}, or an alias such as {@code serial0}
+     * @return the driver's name within the chain: its type, or {@code TYPE#2} and so on if that is taken
+     * @throws BadInputException naming what was needed and what was offered, if it fits nowhere; the chain is untouched
+     */
+    String insert(String chain, ConfigNode driver);
+
+    /** Takes a driver out of a live chain, once it has flushed what it holds. Without a back end a chain leads nowhere. */
+    void remove(String chain, String driver);
+
+    /** Gives a live chain a new back end, in place of the one it has, if any. The filters stay. */
+    void replace(String chain, ConfigNode driver);
+
+    /**
+     * Finds an interface that an instance {@linkplain org.backplane.api.pdm.InstanceContext#offer offers}, or that a
+     * driver serves to what is above it. Calls pass the instance's gate, and follow it when its code is replaced. Once
+     * it has failed or gone they return zero, false or null.
+     *
+     * @param path {@code DEVICE}; {@code CHAIN}, which is searched from the top down; or {@code CHAIN/DRIVER}
+     */
+    <T> Optional<T> lookUp(String path, Class<T> type);
+
     List<DeviceReport> devices();
+
+    List<ThreadReport> threads();
+
+    List<LockReport> locks();
+
+    List<QueueReport> queues();
 
     /** A device's state, counters and info lines, read at one moment. */
     DeviceDetails inspect(String device);

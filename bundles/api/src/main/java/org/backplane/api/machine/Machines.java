@@ -13,6 +13,10 @@ public interface Machines {
      * {@code cpus} (1), {@code engine} (auto), {@code board} (pc; or none), {@code no-reboot} and {@code engine.KEY}. A
      * device takes {@code pci} beside its own, and a LUN takes {@code alias}.
      *
+     * <p>A child of the root named {@code chain-rule} is no device. It puts the filter named by its key {@code insert}
+     * into every chain, present or future, that the filter fits and whose name or alias matches the pattern in
+     * {@code chains} ({@code *}). Its other keys go to the filter, with <code>{chain}</code> replaced by the chain's name.
+     *
      * @throws BadInputException if the name is taken or the tree is wrong; nothing is left behind
      */
     Machine create(ConfigNode config);

@@ -1,5 +1,6 @@
 package org.backplane.api.machine;
 
+import java.util.Optional;
 import org.backplane.api.pdm.TypeInfo;
 import org.osgi.annotation.versioning.ProviderType;
 
@@ -18,4 +19,7 @@ public interface TypeReport {
     TypeInfo info();
 
     Origin origin();
+
+    /** Why a later version of this type, which is still installed, could not take over from this one. */
+    Optional<String> refusal();
 }

@@ -1,5 +1,6 @@
 package org.backplane.api.pdm;
 
+import java.time.Duration;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ProviderType;
@@ -8,6 +9,9 @@ import org.osgi.annotation.versioning.ProviderType;
 @ProviderType
 public interface CriticalSection {
     void enter();
+
+    /** Enters, unless that takes longer than {@code timeout} on the host's clock. Returns whether it did. */
+    boolean tryEnter(Duration timeout);
 
     void leave();
 

@@ -22,12 +22,15 @@ public interface Instance {
      */
     default void reset() {}
 
+    /** The CPUs alone were reset. The core has touched nothing of this instance. */
+    default void softReset() {}
+
     default void powerOn() {}
 
     /** The machine starts or goes on running. */
     default void resume() {}
 
-    /** The machine's CPUs and clock have stopped. */
+    /** The machine's CPUs and clock have stopped, or this instance is about to hand its state to newer code. */
     default void suspend() {}
 
     /** The machine is ending, or this instance is being removed: the last chance to flush. */

@@ -44,12 +44,29 @@ public interface InstanceContext {
     /**
      * A thread for work that blocks. It runs {@code body} again and again, outside the critical section. While the
      * machine is paused it is held between two steps, or where it next enters the section. When the instance goes it is
-     * interrupted, and entering the section ends it.
+     * interrupted and may finish its step; if that takes seconds, entering the section ends it.
+     *
+     * <p>The same happens when the instance's code is replaced. An interrupt closes a channel that is blocked, so wait
+     * in a {@code Selector}, and write files through streams, if a {@link #hostResource} is to stay open.
      */
     void thread(String name, ThreadBody body);
 
     /** The section that guards this instance. A device and the drivers of its chains share one. */
     CriticalSection criticalSection();
+
+    /** A further section, for data that the instance's threads share without holding up the guest. */
+    CriticalSection criticalSection(String name);
+
+    ReadWriteSection readWriteSection(String name);
+
+    /** Offers a public interface to the host's side, which finds it with {@code Machine.lookUp}. */
+    <T> void offer(Class<T> type, T implementation);
+
+    /**
+     * From {@link Instance#reset}, {@link Instance#suspend} or {@link Instance#powerOff}: says that the step is not
+     * done until the returned action has been run, by any thread. Tasks, queues and threads go on meanwhile.
+     */
+    Runnable finishLater();
 
     /**
      * Opens a file, a socket or the like, which the core closes when the instance goes. When the instance's code is

@@ -12,5 +12,8 @@ public enum Trait {
      * Part of the interrupt path. Such chips call each other in both directions, so those of a machine share one
      * critical section, which is the last that a thread enters.
      */
-    INTERRUPT_PATH
+    INTERRUPT_PATH,
+
+    /** Hears of suspend and power-off before the drivers of its chains, not after them, so it can flush into them. */
+    NOTIFIED_FIRST
 }

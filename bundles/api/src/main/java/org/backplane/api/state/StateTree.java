@@ -10,10 +10,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * Stored state, which refers to no class of the bundle that it came from. A value is a {@code Boolean}, a {@code Long}
  * (any whole number), a {@code String} (also an enum's constant), a {@code byte[]}, a {@code StateTree}, or a
- * {@code List} of these. A field that was null is absent.
+ * {@code List} of these. Null is stored as {@link #NULL}, and a state's version, unless it is 1, as the field
+ * {@code #version}.
  */
 public final class StateTree {
     public static final StateTree EMPTY = new StateTree(Map.of());
+
+    /** Stands for a field or an element that was null. */
+    public static final StateTree NULL = new StateTree(Map.of("#null", true));
 
     private final Map<String, Object> fields;
 
