@@ -47,4 +47,7 @@ public interface BoardContext {
 
     /** Switches the machine off, as the guest asked. The CPU that asks runs no further instruction. */
     void requestPowerOff();
+
+    /** Like {@link #requestPowerOff}, with a status for the host to exit with. */
+    void requestExit(int status);
 }

@@ -3,6 +3,7 @@ package org.backplane.api.machine;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.concurrent.CompletionStage;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
@@ -65,6 +66,9 @@ public interface Machine {
 
     /** Completes when the machine is off, its console has been drained, and it has given back all that it held. */
     CompletionStage<Ending> ending();
+
+    /** The status that the guest gave when it switched the machine off, if it gave one. */
+    OptionalInt exitStatus();
 
     /**
      * Plugs in a device, and returns its name. That is its type and the lowest free number, with a hyphen between them
