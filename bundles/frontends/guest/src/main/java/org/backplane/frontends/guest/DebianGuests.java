@@ -1,0 +1,97 @@
+package org.backplane.frontends.guest;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import java.util.zip.CRC32;
+import org.backplane.api.config.UserCache;
+import org.backplane.api.guest.DemoGuest;
+import org.backplane.api.guest.DemoGuests;
+import org.backplane.api.guest.Progress;
+import org.backplane.frontends.guest.debian.Deb;
+import org.backplane.frontends.guest.debian.PackageEntry;
+import org.backplane.frontends.guest.debian.PackageIndex;
+import org.backplane.frontends.guest.debian.PackageSource;
+import org.jspecify.annotations.Nullable;
+import org.osgi.service.component.annotations.Component;
+
+/** Makes demo guests in two cached steps: the base that all share, which is slow, and an initramfs for each. */
+@Component
+public final class DebianGuests implements DemoGuests {
+    /** Raise this when the code makes something else of the same packages, so that cached guests are made anew. */
+    private static final int RECIPE = 1;
+
+    /** What packages need only for their installation scripts, which never run here. */
+    private static final Set<String> INSTALLERS =
+            Set.of("dpkg", "debconf", "ucf", "adduser", "init-system-helpers", "install-info", "ca-certificates-java");
+
+    private final Cache cache;
+    private final @Nullable String sourceSetting;
+
+    public DebianGuests() {
+        this(UserCache.folder("guests"), System.getenv(PackageSource.VARIABLE));
+    }
+
+    DebianGuests(Path cache, @Nullable String sourceSetting) {
+        this.cache = new Cache(cache);
+        this.sourceSetting = sourceSetting;
+    }
+
+    @Override
+    public DemoGuest prepare(List<String> packages, Progress progress) throws IOException, InterruptedException {
+        List<String> names = packages.stream()
+                .map(name -> name.strip().toLowerCase(Locale.ROOT))
+                .filter(name -> !name.isEmpty())
+                .distinct()
+                .sorted()
+                .toList();
+        String baseName = "base-" + fingerprint(Resources.text(Base.MODULE_LIST));
+        Base base = new Base(cache.folder().resolve(baseName));
+        Path entry = cache.folder().resolve("guest-" + fingerprint(baseName + names + RootFileSystem.ownFiles()));
+        Optional<DemoGuest> cached = CachedGuest.read(base, entry);
+        if (cached.isPresent()) {
+            return cached.get();
+        }
+        try (FileChannel _ = cache.lock(progress)) {
+            if (CachedGuest.read(base, entry).isEmpty()) {
+                make(base, entry, names, progress);
+            }
+        }
+        return CachedGuest.read(base, entry).orElseThrow(() -> new IOException(entry + " has left the cache"));
+    }
+
+    private void make(Base base, Path entry, List<String> names, Progress progress)
+            throws IOException, InterruptedException {
+        List<Deb> packages = List.of();
+        if (!base.isWhole() || !names.isEmpty()) {
+            PackageSource source = PackageSource.named(sourceSetting, cache.folder());
+            PackageIndex index = source.index(progress);
+            // Debian's programs count on a shell that finds them, and busybox's prefers its own applets.
+            List<String> wanted = names.isEmpty()
+                    ? names
+                    : Stream.concat(names.stream(), Stream.of("dash")).toList();
+            List<PackageEntry> resolved = index.resolve(wanted, INSTALLERS::contains);
+            if (!base.isWhole()) {
+                List<Deb> parts = source.fetch(Base.packages(source, index), progress);
+                cache.make(base.folder(), into -> new Base(into).unpack(parts, progress));
+            }
+            packages = source.fetch(resolved, progress);
+        }
+        List<Deb> debs = packages;
+        cache.make(entry, into -> CachedGuest.write(base, into, debs, progress));
+    }
+
+    private static String fingerprint(String ingredients) {
+        CRC32 checksum = new CRC32();
+        checksum.update(RECIPE);
+        checksum.update(ingredients.getBytes(UTF_8));
+        return Long.toHexString(checksum.getValue());
+    }
+}

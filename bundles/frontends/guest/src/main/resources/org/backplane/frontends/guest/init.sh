@@ -1,0 +1,71 @@
+#!/bin/busybox sh
+# shellcheck shell=dash
+# Process 1 of the demo guest. Every process that it starts is paid for at each boot, on a software CPU.
+
+/bin/busybox mount -t proc proc /proc
+busybox --install -s /usr/bin
+mount -t sysfs sysfs /sys
+mount -t devtmpfs devtmpfs /dev
+mount -t tmpfs -o size=90% tmpfs /tmp
+mkdir /dev/pts /dev/shm
+mount -t devpts devpts /dev/pts
+ln -s /proc/self/fd /dev/fd
+ln -s fd/0 /dev/stdin
+ln -s fd/1 /dev/stdout
+ln -s fd/2 /dev/stderr
+stty crtscts
+ip link set lo up
+echo backplane >/proc/sys/kernel/hostname
+
+mark=${backplane_commands-}
+unset backplane_commands
+export PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/usr/games HOME=/root USER=root TERM=vt220
+cd /root || exit
+
+stop() {
+    trap '' USR1 USR2 TERM
+    kill -TERM -1
+    sleep 0.1
+    sync
+    umount -a -r -t ext2,ext3,ext4,vfat
+    # Changing a terminal's settings waits until its output has left.
+    stty clocal
+    [ -z "$mark" ] || { stty clocal <&3; stty clocal <&4; }
+    exec busybox "$1" -f
+} 2>/dev/null
+trap 'stop poweroff' USR1 USR2
+trap 'stop reboot' TERM
+
+modprobe -qa button evdev
+for button in /sys/bus/acpi/drivers/button/*/input/*/event*; do
+    [ -e "$button" ] && dd if="/dev/input/${button##*/}" of=/dev/null count=1 status=none && kill -USR2 1 &
+done
+
+# A driver can bring a bus with more devices, so look again until a look loads nothing.
+uevent /usr/libexec/backplane/hotplug &
+while
+    read -r newest _ </proc/modules
+    aliases=
+    for device in /sys/bus/pci/devices/* /sys/bus/virtio/devices/* /sys/bus/scsi/devices/*; do
+        read -r alias <"$device/modalias" && aliases="$aliases $alias"
+    done 2>/dev/null
+    # shellcheck disable=SC2086
+    modprobe -qab $aliases 2>/dev/null
+    read -r now _ </proc/modules
+    [ "$now" != "$newest" ]
+do :; done
+for bar in /sys/bus/pci/devices/*/resource[0-5]; do
+    [ -e "${bar%/*}/driver" ] || echo 1 >"${bar%/*}/enable"
+done 2>/dev/null
+
+# The second setsid has to fork. Unlike `&`, that leaves SIGINT as it is.
+setsid setsid cttyhack sh -c 'sh -l; kill -USR2 1'
+if [ -n "$mark" ]; then
+    exec 3<>/dev/ttyS2 4<>/dev/ttyS3
+    setsid setsid /usr/libexec/backplane/commands "$mark"
+fi
+
+# Waiting also reaps orphans. It ends only if someone has killed every process.
+sleep inf &
+wait
+stop poweroff
