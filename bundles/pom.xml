@@ -25,6 +25,8 @@
     <module>frontends/guest</module>
     <module>frontends/shell</module>
     <module>examples/edu</module>
+    <module>examples/doorbell</module>
+    <module>examples/rot13</module>
   </modules>
 
   <dependencies>
