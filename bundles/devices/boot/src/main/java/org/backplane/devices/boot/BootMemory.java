@@ -27,7 +27,6 @@ final class BootMemory {
     static final int HIGH_MEMORY = 0x10_0000;
     static final long LOW_RAM_LIMIT = 3L << 30;
 
-    private static final int VIDEO_MEMORY = 0xa_0000;
     private static final int BIOS_AREA = 0xe_0000;
     private static final long RSDP_SIGNATURE = 0x2052_5450_2044_5352L; // "RSD PTR "
     private static final int E820_RAM = 1;
@@ -66,8 +65,7 @@ final class BootMemory {
     List<Region> map() {
         List<Region> map = new ArrayList<>(List.of(
                 new Region(0, EXTENDED_BIOS_DATA, E820_RAM),
-                new Region(EXTENDED_BIOS_DATA, VIDEO_MEMORY - EXTENDED_BIOS_DATA, E820_RESERVED),
-                new Region(BIOS_AREA, HIGH_MEMORY - BIOS_AREA, E820_RESERVED)));
+                new Region(EXTENDED_BIOS_DATA, HIGH_MEMORY - EXTENDED_BIOS_DATA, E820_RESERVED)));
         for (MemoryRange range : ram) {
             long start = Math.max(range.address(), HIGH_MEMORY);
             if (start < range.end()) {

@@ -54,9 +54,6 @@ while
     read -r now _ </proc/modules
     [ "$now" != "$newest" ]
 do :; done
-for bar in /sys/bus/pci/devices/*/resource[0-5]; do
-    [ -e "${bar%/*}/driver" ] || echo 1 >"${bar%/*}/enable"
-done 2>/dev/null
 
 # The second setsid has to fork. Unlike `&`, that leaves SIGINT as it is.
 setsid setsid cttyhack sh -c 'sh -l; kill -USR2 1'
