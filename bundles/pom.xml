@@ -22,6 +22,8 @@
     <module>devices/boot</module>
     <module>devices/serial</module>
     <module>drivers/character</module>
+    <module>frontends/common</module>
+    <module>frontends/deploy</module>
     <module>frontends/guest</module>
     <module>frontends/shell</module>
     <module>examples/edu</module>
