@@ -1,0 +1,150 @@
+package org.backplane.launcher.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import org.backplane.api.config.BadInputException;
+import org.backplane.api.guest.CommandChannel;
+import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.Machine.Ending;
+import org.backplane.api.machine.MachineException;
+import org.backplane.frontend.MachineFactory;
+import org.backplane.frontend.MachineOptions;
+import org.backplane.frontend.ProgressBar;
+import org.backplane.frontend.Shell;
+import org.backplane.launcher.Platform;
+import org.backplane.launcher.terminal.Pipes;
+import org.backplane.launcher.terminal.RawMode;
+import org.backplane.launcher.terminal.Switchboard;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+        name = "run",
+        description = "Start the platform and one machine. With nothing to boot named, boot the demo guest.",
+        customSynopsis = "backplane run [OPTIONS] [-- COMMAND...]",
+        sortOptions = false,
+        footer = "%nOn a terminal, Ctrl-A c switches between the guest and the shell, and Ctrl-A x quits.")
+final class RunCommand implements Callable<Integer> {
+    private static final int LAST_LINES = 15;
+
+    private final Program program;
+
+    @Mixin
+    final HomeOption home = new HomeOption();
+
+    @Mixin
+    final MachineOptions options = new MachineOptions();
+
+    @Parameters(
+            paramLabel = "COMMAND",
+            description = "Run this in the demo guest, print only its output, and exit with its status.")
+    List<String> command = new ArrayList<>();
+
+    @Spec
+    @SuppressWarnings("NullAway.Init")
+    CommandSpec spec;
+
+    RunCommand(Program program) {
+        this.program = program;
+    }
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        checkCommand();
+        try (Platform platform = program.startPlatform(home.get())) {
+            MachineFactory factory =
+                    platform.machineFactory(new ProgressBar(program.errors(), () -> RawMode.isTerminal(2)));
+            return command.isEmpty() ? runMachine(platform, factory) : runCommand(platform, factory);
+        }
+    }
+
+    private void checkCommand() {
+        List<String> words = spec.commandLine().getParseResult().originalArgs();
+        if (!command.isEmpty() && !words.get(words.size() - command.size() - 1).equals("--")) {
+            throw new BadInputException("what is '" + command.getFirst()
+                    + "'? Name a kernel with --kernel, or put a command for the guest after --");
+        }
+        if (command.isEmpty() && words.getLast().equals("--")) {
+            throw new BadInputException("no command follows --");
+        }
+    }
+
+    private int runMachine(Platform platform, MachineFactory factory) throws IOException, InterruptedException {
+        Machine machine = factory.start(options);
+        platform.listen();
+        CompletableFuture<Ending> lastEnding = lastEnding(platform, machine);
+        Optional<RawMode> terminal = program.enterRawMode();
+        if (terminal.isPresent()) {
+            try (var _ = terminal.get();
+                    Switchboard switchboard = new Switchboard(
+                            program.input(),
+                            program.screen(),
+                            () -> platform.service(Shell.class),
+                            home.get().history())) {
+                var _ = lastEnding.thenRun(switchboard::lastMachineIsOff);
+                switchboard.runConsole(machine.name(), machine.console());
+            }
+            platform.machines().forEach(Machine::powerOff);
+        } else {
+            Pipes.connect(machine.console(), program.input(), program.output());
+        }
+        if (lastEnding.join() == Ending.FAILED) {
+            throw new MachineException("the machine could not go on" + program.seeLog());
+        }
+        return machine.exitStatus().orElse(ExitCode.OK);
+    }
+
+    /** Completes when no machine is left, with a failure if one of those it waited for failed. */
+    private static CompletableFuture<Ending> lastEnding(Platform platform, Machine machine) {
+        return machine.ending()
+                .toCompletableFuture()
+                .thenComposeAsync(ending -> platform.machines().stream()
+                        .findFirst()
+                        .map(next ->
+                                lastEnding(platform, next).thenApply(last -> ending == Ending.FAILED ? ending : last))
+                        .orElse(CompletableFuture.completedFuture(ending)));
+    }
+
+    private int runCommand(Platform platform, MachineFactory factory) throws IOException, InterruptedException {
+        MachineFactory.Commanded guest = factory.startCommanded(options);
+        platform.listen();
+        OptionalInt status;
+        try (CommandChannel channel = program.closedAtExit(guest.channel())) {
+            status = channel.run(command, program.input(), program.output(), program.errors());
+        }
+        guest.machine().powerOff();
+        return status.isPresent() ? status.getAsInt() : endedEarly(guest.machine());
+    }
+
+    /** A command that powers off has done its job. Any other early end is a failure, which the console may explain. */
+    private int endedEarly(Machine machine) throws IOException {
+        Ending ending = machine.ending().toCompletableFuture().join();
+        if (ending == Ending.GUEST_POWERED_OFF) {
+            return machine.exitStatus().orElse(ExitCode.OK);
+        }
+        if (ending == Ending.HOST_POWERED_OFF) {
+            throw new MachineException("the machine was powered off before the command ended");
+        }
+        try (InputStream console = machine.console().openOutput()) {
+            List<String> lines =
+                    new String(console.readAllBytes(), UTF_8).lines().toList();
+            lines.stream().skip(Math.max(0, lines.size() - LAST_LINES)).forEach(program.errors()::println);
+        }
+        throw new MachineException(
+                ending == Ending.FAILED
+                        ? "the machine could not go on" + program.seeLog()
+                        : "the guest crashed or rebooted before the command ended");
+    }
+}
