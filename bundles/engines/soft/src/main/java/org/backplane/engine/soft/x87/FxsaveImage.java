@@ -4,35 +4,75 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import org.backplane.engine.soft.simd.Mxcsr;
 
-/** The 512 bytes of FXSAVE64. XMM register n is {@code xmm[2 * n]} (low half) and {@code xmm[2 * n + 1]}. */
+/**
+ * The image of FXSAVE, as 64-bit words. XMM register n is {@code xmm[2 * n]} (low half) and {@code xmm[2 * n + 1]}.
+ * In the wide layout, that of FXSAVE64, the two pointers have 64 bits and no selectors.
+ */
 public final class FxsaveImage {
+    /** The words before XMM0. */
+    public static final int HEADER_WORDS = 20;
+
+    /** The word whose low half is MXCSR. */
+    public static final int MXCSR_WORD = 3;
+
+    private static final int FIRST_REGISTER_WORD = 4;
+    private static final int ALL_WORDS = HEADER_WORDS + 32;
+    private static final long LOW_32 = 0xffff_ffffL;
+
     private FxsaveImage() {}
 
-    public static void save(X87 x87, Mxcsr mxcsr, long[] xmm, byte[] image) {
-        ByteBuffer out = ByteBuffer.wrap(image).order(ByteOrder.LITTLE_ENDIAN);
-        out.putShort(0, (short) x87.control);
-        out.putShort(2, (short) (x87.status | x87.top << 11));
-        out.put(4, (byte) x87.occupied);
-        out.putInt(24, mxcsr.get());
-        out.putInt(28, Mxcsr.WRITABLE);
-        for (int i = 0; i < 8; i++) {
-            out.putLong(32 + 16 * i, x87.significands[(x87.top + i) & 7]);
-            out.putLong(40 + 16 * i, x87.exponents[(x87.top + i) & 7]);
-        }
-        out.position(160).asLongBuffer().put(xmm, 0, 32);
+    /** Writes the wide layout, with all 16 XMM registers. */
+    public static void save(X87 unit, Mxcsr mxcsr, long[] xmm, byte[] image) {
+        ByteBuffer.wrap(image).order(ByteOrder.LITTLE_ENDIAN).asLongBuffer().put(save(unit, mxcsr, xmm, true));
     }
 
-    public static void restore(X87 x87, Mxcsr mxcsr, long[] xmm, byte[] image) {
-        ByteBuffer in = ByteBuffer.wrap(image).order(ByteOrder.LITTLE_ENDIAN);
-        x87.control = in.getChar(0);
-        x87.status = in.getChar(2) & ~0x3800;
-        x87.top = (in.getChar(2) >> 11) & 7;
-        x87.occupied = in.get(4) & 0xff;
-        mxcsr.set(in.getInt(24));
+    public static void restore(X87 unit, Mxcsr mxcsr, long[] xmm, byte[] image) {
+        long[] words = new long[ALL_WORDS];
+        ByteBuffer.wrap(image).order(ByteOrder.LITTLE_ENDIAN).asLongBuffer().get(words);
+        restore(unit, mxcsr, xmm, words, true);
+    }
+
+    public static long[] save(X87 unit, Mxcsr mxcsr, long[] xmm, boolean wide) {
+        long[] words = new long[ALL_WORDS];
+        words[0] = unit.controlWord()
+                | (long) unit.statusWord() << 16
+                | (long) unit.occupied << 32
+                | (long) unit.opcode << 48;
+        words[1] = pointer(unit.instructionSelector, unit.instructionPointer, wide);
+        words[2] = pointer(unit.dataSelector, unit.dataPointer, wide);
+        words[MXCSR_WORD] = mxcsr.get() | (long) Mxcsr.WRITABLE << 32;
         for (int i = 0; i < 8; i++) {
-            x87.significands[(x87.top + i) & 7] = in.getLong(32 + 16 * i);
-            x87.exponents[(x87.top + i) & 7] = in.getChar(40 + 16 * i);
+            words[FIRST_REGISTER_WORD + 2 * i] = unit.significands[unit.physical(i)];
+            words[FIRST_REGISTER_WORD + 2 * i + 1] = unit.exponents[unit.physical(i)];
         }
-        in.position(160).asLongBuffer().get(xmm, 0, 32);
+        System.arraycopy(xmm, 0, words, HEADER_WORDS, ALL_WORDS - HEADER_WORDS);
+        return words;
+    }
+
+    /** Loads as many XMM registers as there are words for. */
+    public static void restore(X87 unit, Mxcsr mxcsr, long[] xmm, long[] words, boolean wide) {
+        unit.setControlWord((int) words[0]);
+        unit.setStatusWord((int) (words[0] >>> 16));
+        unit.occupied = (int) (words[0] >>> 32) & 0xff;
+        unit.noteInstruction((int) (words[0] >>> 48) & 0x7ff, selector(words[1], wide), offset(words[1], wide));
+        unit.noteOperand(selector(words[2], wide), offset(words[2], wide));
+        mxcsr.set((int) words[MXCSR_WORD]);
+        for (int i = 0; i < 8; i++) {
+            unit.significands[unit.physical(i)] = words[FIRST_REGISTER_WORD + 2 * i];
+            unit.exponents[unit.physical(i)] = (char) words[FIRST_REGISTER_WORD + 2 * i + 1];
+        }
+        System.arraycopy(words, HEADER_WORDS, xmm, 0, words.length - HEADER_WORDS);
+    }
+
+    private static long pointer(int selector, long offset, boolean wide) {
+        return wide ? offset : (long) selector << 32 | (offset & LOW_32);
+    }
+
+    private static int selector(long pointer, boolean wide) {
+        return wide ? 0 : (char) (pointer >>> 32);
+    }
+
+    private static long offset(long pointer, boolean wide) {
+        return wide ? pointer : pointer & LOW_32;
     }
 }
