@@ -59,7 +59,7 @@ final class UnpackedKernels {
     private static Elf read(InstanceContext context, Path entry) throws IOException {
         try {
             Elf elf = Elf.read(ImageFile.open(context, "unpacked kernel", entry));
-            LOG.debug("{} has {} segments", entry, elf.extents().size());
+            var _ = elf.extents(); // Refuses an entry that is cut short.
             return elf;
         } catch (RuntimeException damaged) {
             Files.deleteIfExists(entry);

@@ -6,15 +6,20 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Comparator;
 import java.util.stream.Stream;
 import org.backplane.api.guest.Progress;
 
 /** A folder of entries that appear whole, by renaming, and never change. Reading takes no lock; making one does. */
 record Cache(Path folder) {
+    private static final Duration UNUSED = Duration.ofDays(30);
+
     /** Fills an empty folder. */
     @FunctionalInterface
     interface Maker {
@@ -52,6 +57,23 @@ record Cache(Path folder) {
             Files.move(partial, entry, StandardCopyOption.ATOMIC_MOVE);
         } finally {
             delete(partial);
+        }
+    }
+
+    /** Notes that an entry is still wanted. A cache that cannot be written serves all the same. */
+    void touch(Path entry) {
+        var _ = entry.toFile().setLastModified(Instant.now().toEpochMilli());
+    }
+
+    /** Deletes the entries of a kind that nobody has asked for in a month. The caller holds the lock. */
+    void dropUnused(String glob) throws IOException {
+        Instant limit = Instant.now().minus(UNUSED);
+        try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder, glob)) {
+            for (Path entry : entries) {
+                if (Files.getLastModifiedTime(entry).toInstant().isBefore(limit)) {
+                    delete(entry);
+                }
+            }
         }
     }
 

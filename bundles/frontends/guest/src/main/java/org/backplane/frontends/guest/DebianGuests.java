@@ -57,11 +57,13 @@ public final class DebianGuests implements DemoGuests {
         Path entry = cache.folder().resolve("guest-" + fingerprint(baseName + names + RootFileSystem.ownFiles()));
         Optional<DemoGuest> cached = CachedGuest.read(base, entry);
         if (cached.isPresent()) {
+            cache.touch(entry);
             return cached.get();
         }
         try (FileChannel _ = cache.lock(progress)) {
             if (CachedGuest.read(base, entry).isEmpty()) {
                 make(base, entry, names, progress);
+                cache.dropUnused("guest-*");
             }
         }
         return CachedGuest.read(base, entry).orElseThrow(() -> new IOException(entry + " has left the cache"));

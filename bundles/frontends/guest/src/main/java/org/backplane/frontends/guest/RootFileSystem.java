@@ -80,7 +80,7 @@ final class RootFileSystem {
         if (packages.isEmpty()) {
             return;
         }
-        Unpacking.visit("Unpacking " + packages.size() + " packages", packages, progress, this::addPackaged);
+        Unpacking.visit("Unpacking the packages", packages, progress, this::addPackaged);
         for (Deb deb : packages) {
             alternatives.readScript(deb.controlFile("postinst"));
         }

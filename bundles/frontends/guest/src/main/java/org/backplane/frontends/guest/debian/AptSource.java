@@ -13,13 +13,9 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.backplane.api.guest.Progress;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The host's apt, with its sources, proxies and keys, but with state of our own: it needs no root and changes nothing. */
 record AptSource(Path cache) implements PackageSource {
-    private static final Logger LOG = LoggerFactory.getLogger(AptSource.class);
-
     /** The hooks of an update look after the host's own lists and packages. */
     private static final String CONFIGURATION = """
             #clear APT::Update::Pre-Invoke;
@@ -116,7 +112,6 @@ record AptSource(Path cache) implements PackageSource {
                 report.run();
             } while (!process.waitFor(100, TimeUnit.MILLISECONDS));
             report.run();
-            LOG.debug("{} ended with status {}", command.command(), process.exitValue());
             return process.exitValue() == 0;
         } finally {
             process.destroy();
