@@ -1,0 +1,46 @@
+package org.backplane.benchmarks;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+
+/** The distribution's {@code backplane run}, with a choice of engine. */
+record BackplaneSide(String name, String engine, Path distribution, Path scratch) implements Side.Emulator {
+    @Override
+    public Run startScript(List<String> packages, String script, Path input) throws IOException {
+        ProcessBuilder run = run(newHome());
+        if (!packages.isEmpty()) {
+            run.command().addAll(List.of("--with", String.join(",", packages)));
+        }
+        run.command().addAll(List.of("--", "sh", "-c", script));
+        return new Run(run.redirectInput(input.toFile()), scratch);
+    }
+
+    @Override
+    public Run boot(String moreKernelArguments) throws IOException {
+        return start(newHome(), "--append", moreKernelArguments);
+    }
+
+    Path newHome() throws IOException {
+        return Files.createTempDirectory(scratch, "home");
+    }
+
+    Run start(Path home, String... options) throws IOException {
+        ProcessBuilder run = run(home);
+        run.command().addAll(List.of(options));
+        return new Run(run, scratch);
+    }
+
+    Run shell(Path home, String line) throws IOException {
+        return new Run(new ProcessBuilder(program(), "shell", "--home", home.toString(), "-c", line), scratch);
+    }
+
+    private ProcessBuilder run(Path home) {
+        return new ProcessBuilder(program(), "run", "--home", home.toString(), "--engine", engine, "--no-reboot");
+    }
+
+    private String program() {
+        return distribution.resolve("bin", "backplane").toString();
+    }
+}

@@ -1,0 +1,72 @@
+package org.backplane.benchmarks;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/** A process under measurement, and what it prints. */
+final class Run implements AutoCloseable {
+    private static final Duration LIMIT = Duration.ofMinutes(15);
+
+    private final long startedAt = System.nanoTime();
+    private final Path errors;
+    private final Process process;
+    private InputStream output;
+    private String passed = "";
+
+    /** Starts a process, whose standard error goes to a file of the scratch folder. */
+    Run(ProcessBuilder command, Path scratch) throws IOException {
+        errors = Files.createTempFile(scratch, "errors", ".txt");
+        process = command.redirectError(errors.toFile()).start();
+        output = process.getInputStream();
+        var _ = process.onExit()
+                .orTimeout(LIMIT.toSeconds(), TimeUnit.SECONDS)
+                .exceptionally(_ -> process.destroyForcibly());
+    }
+
+    Process process() {
+        return process;
+    }
+
+    /** Reads from here on from another stream than the process's own. */
+    void listenTo(InputStream other) {
+        output = other;
+    }
+
+    /** Reads up to the end of a text, and returns the seconds since the process started. */
+    double await(String text) throws IOException {
+        StringBuilder seen = new StringBuilder();
+        while (seen.indexOf(text, seen.length() - text.length()) < 0) {
+            int next = output.read();
+            if (next < 0) {
+                throw new IOException("it ended before it printed '%s':%n%s%s"
+                        .formatted(text.strip(), seen, Files.readString(errors, ISO_8859_1)));
+            }
+            seen.append((char) next);
+        }
+        double seconds = elapsed();
+        passed = seen.substring(0, seen.length() - text.length());
+        return seconds;
+    }
+
+    /** What came before the text that was last waited for. */
+    String passed() {
+        return passed;
+    }
+
+    double elapsed() {
+        return (System.nanoTime() - startedAt) / 1e9;
+    }
+
+    @Override
+    public void close() throws IOException {
+        process.destroy();
+        process.onExit().join();
+        output.close();
+    }
+}

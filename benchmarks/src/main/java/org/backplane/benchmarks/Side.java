@@ -1,0 +1,19 @@
+package org.backplane.benchmarks;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Something that runs workloads. */
+interface Side {
+    String name();
+
+    /** Starts a shell script, where the Debian packages are installed, with a file as its standard input. */
+    Run startScript(List<String> packages, String script, Path input) throws IOException, InterruptedException;
+
+    /** A side that has a guest to boot. */
+    interface Emulator extends Side {
+        /** Boots the plain demo guest from its bzImage, with the console as its output. */
+        Run boot(String moreKernelArguments) throws IOException, InterruptedException;
+    }
+}
