@@ -1,0 +1,46 @@
+package org.backplane.core.gate;
+
+import java.util.Arrays;
+import java.util.stream.Collectors;
+import org.backplane.api.machine.ThreadReport;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the core's threads, and describes them. */
+public final class Threads {
+    private Threads() {}
+
+    /** A daemon that inherits nothing from its creator that could pin a bundle's class loader. */
+    public static Thread create(String name, Runnable body) {
+        Thread thread = Thread.ofPlatform()
+                .name(name)
+                .daemon()
+                .inheritInheritableThreadLocals(false)
+                .unstarted(body);
+        thread.setContextClassLoader(Threads.class.getClassLoader());
+        return thread;
+    }
+
+    public static Thread start(String name, Runnable body) {
+        Thread thread = create(name, body);
+        thread.start();
+        return thread;
+    }
+
+    /** The thread's name and where it is, a frame a line. */
+    public static String stackOf(Thread thread) {
+        return Arrays.stream(thread.getStackTrace())
+                .map(frame -> "\n\tat " + frame)
+                .collect(Collectors.joining("", "thread '" + thread.getName() + "'", ""));
+    }
+
+    /** The word for {@link ThreadReport#status}. */
+    public static String status(@Nullable Thread thread, boolean suspended) {
+        if (suspended) {
+            return "suspended";
+        }
+        if (thread == null || !thread.isAlive()) {
+            return "ended";
+        }
+        return thread.getState() == Thread.State.RUNNABLE ? "running" : "waiting";
+    }
+}

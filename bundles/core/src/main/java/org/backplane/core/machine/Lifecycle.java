@@ -1,0 +1,210 @@
+package org.backplane.core.machine;
+
+import java.util.List;
+import java.util.Optional;
+import org.backplane.api.machine.Machine.Ending;
+import org.backplane.api.machine.Machine.Status;
+import org.backplane.api.machine.MachineException;
+import org.backplane.core.pdm.Chassis;
+import org.backplane.core.pdm.Devices;
+import org.backplane.core.pdm.Step;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Takes a machine from one power state to the next. The machine's lock is held around every call. */
+final class Lifecycle {
+    private static final Logger LOG = LoggerFactory.getLogger(Lifecycle.class);
+
+    /** Enough for devices to pass on what they hold, and a bound on those that would go on for ever. */
+    private static final int LAST_JOBS = 1000;
+
+    private final Chassis chassis;
+    private final VirtualCpus cpus;
+    private final Devices devices;
+    private final boolean noReboot;
+    private volatile @Nullable Ending ending;
+    private boolean pausedForMissing;
+
+    Lifecycle(Chassis chassis, VirtualCpus cpus, Devices devices, boolean noReboot) {
+        this.chassis = chassis;
+        this.cpus = cpus;
+        this.devices = devices;
+        this.noReboot = noReboot;
+    }
+
+    /** Present once all has been given back. */
+    Optional<Ending> ending() {
+        return Optional.ofNullable(ending);
+    }
+
+    void powerOn() {
+        requireNothingMissing();
+        try {
+            chassis.setStatus(Status.PAUSED);
+            resetHardware();
+            devices.powerOn();
+        } catch (RuntimeException e) {
+            dismantle(Ending.FAILED, true);
+            throw e;
+        }
+        resume();
+    }
+
+    void pause() {
+        try {
+            cpus.stop();
+        } finally {
+            suspendDevices();
+        }
+    }
+
+    void resume() {
+        requireNothingMissing();
+        cpus.stop();
+        pausedForMissing = false;
+        chassis.clock.setRunning(true);
+        chassis.setStatus(Status.RUNNING);
+        devices.tell(Step.RESUME);
+        startThreads();
+    }
+
+    void reset() {
+        whileStopped(() -> {
+            chassis.dma.discard(false);
+            resetHardware();
+        });
+    }
+
+    void softReset() {
+        whileStopped(() -> {
+            devices.tell(Step.SOFT_RESET);
+            cpus.reset();
+        });
+    }
+
+    void powerOff(Ending why) {
+        boolean cpusStopped = true;
+        try {
+            cpus.stop();
+        } catch (MachineException e) {
+            LOG.warn("{}: {}", chassis.machineName, e.getMessage());
+            cpusStopped = false;
+        }
+        if (chassis.status() != Status.CREATED) {
+            chassis.clock.setRunning(false);
+            boolean dispatcherStopped = chassis.dispatcher.stop(Chassis.PATIENCE);
+            chassis.console.makeRoom();
+            if (cpusStopped && dispatcherStopped) {
+                chassis.dispatcher.runDue(LAST_JOBS);
+            }
+            if (chassis.status() == Status.RUNNING) {
+                suspendDevices();
+            }
+            devices.tell(Step.POWER_OFF);
+        }
+        dismantle(why, cpusStopped);
+    }
+
+    /** Does what the guest, or a CPU, has asked for. */
+    void serveRequest() {
+        cpus.stop();
+        cpus.takeRequest().ifPresent(request -> {
+            switch (request) {
+                case RESET -> {
+                    if (noReboot) {
+                        powerOff(Ending.GUEST_REBOOTED);
+                    } else {
+                        reset();
+                    }
+                }
+                case POWER_OFF -> powerOff(Ending.GUEST_POWERED_OFF);
+                case FAILURE -> powerOff(Ending.FAILED);
+            }
+        });
+    }
+
+    /** Pauses a machine that lacks something, and resumes it once it lacks nothing. */
+    void followMissing() {
+        List<String> missing = devices.missing();
+        if (!missing.isEmpty() && chassis.status() == Status.RUNNING) {
+            LOG.warn("{} is paused until its bundle is back: {}", chassis.machineName, String.join("; ", missing));
+            pausedForMissing = true;
+            pause();
+        } else if (missing.isEmpty() && pausedForMissing && chassis.status() == Status.PAUSED) {
+            LOG.warn("{} has all that it needs again, and goes on", chassis.machineName);
+            resume();
+        }
+    }
+
+    /** After code has gone: a ThreadLocal that it left on a long-lived thread would pin its class loader. */
+    void renewThreads() {
+        if (chassis.status() == Status.RUNNING && chassis.environment.runsThreads()) {
+            cpus.renewThreads();
+            chassis.dispatcher.stop(Chassis.PATIENCE);
+            chassis.dispatcher.start();
+        }
+    }
+
+    /** A CPU that could not be stopped keeps its memory, which must not go to another machine under it. */
+    void dismantle(Ending why, boolean cpusStopped) {
+        try {
+            devices.dispose();
+            if (cpusStopped) {
+                cpus.close();
+                chassis.dma.discard(true);
+            }
+        } finally {
+            chassis.console.end();
+            ending = why;
+            chassis.setStatus(Status.OFF);
+        }
+    }
+
+    private void suspendDevices() {
+        chassis.clock.setRunning(false);
+        chassis.dispatcher.stop(Chassis.PATIENCE);
+        chassis.setStatus(Status.PAUSED);
+        devices.tell(Step.SUSPEND);
+        devices.holdThreads();
+    }
+
+    private void resetHardware() {
+        devices.wipe();
+        cpus.lowerPins();
+        devices.tell(Step.RESET);
+        cpus.reset();
+    }
+
+    private void whileStopped(Runnable action) {
+        try {
+            cpus.stop();
+        } catch (MachineException e) {
+            if (chassis.status() == Status.RUNNING) {
+                suspendDevices();
+            }
+            throw e;
+        }
+        chassis.dispatcher.stop(Chassis.PATIENCE);
+        devices.holdThreads();
+        action.run();
+        if (chassis.status() == Status.RUNNING) {
+            startThreads();
+        }
+    }
+
+    private void startThreads() {
+        chassis.threadHold.set(false);
+        if (chassis.environment.runsThreads()) {
+            chassis.dispatcher.start();
+        }
+        cpus.start();
+    }
+
+    private void requireNothingMissing() {
+        List<String> missing = devices.missing();
+        if (!missing.isEmpty()) {
+            throw new MachineException(chassis.machineName + " cannot run: " + String.join("; ", missing));
+        }
+    }
+}

@@ -1,0 +1,406 @@
+package org.backplane.core.machine;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.backplane.api.board.Board;
+import org.backplane.api.board.PowerButton;
+import org.backplane.api.config.ConfigNode;
+import org.backplane.api.device.GuestMemory;
+import org.backplane.api.machine.Console;
+import org.backplane.api.machine.DeviceDetails;
+import org.backplane.api.machine.DeviceReport;
+import org.backplane.api.machine.LockReport;
+import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.MachineException;
+import org.backplane.api.machine.QueueReport;
+import org.backplane.api.machine.ThreadReport;
+import org.backplane.api.state.StateTree;
+import org.backplane.core.gate.Proxies;
+import org.backplane.core.gate.Threads;
+import org.backplane.core.gmm.Gmm;
+import org.backplane.core.gmm.GuestRam;
+import org.backplane.core.pdm.Chassis;
+import org.backplane.core.pdm.Devices;
+import org.backplane.core.pdm.Environment;
+import org.backplane.core.pdm.Replacement;
+import org.backplane.core.pdm.Reports;
+import org.backplane.core.types.Catalog;
+import org.backplane.core.types.Offer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A machine. One lock serialises all that changes it; the guest's own accesses never take that lock. */
+public final class VirtualMachine implements Machine {
+    private static final Logger LOG = LoggerFactory.getLogger(VirtualMachine.class);
+    private static final Duration STALLED_VIEWER = Duration.ofSeconds(1);
+
+    private final ReentrantLock control = new ReentrantLock();
+    private final CompletableFuture<Ending> ended = new CompletableFuture<>();
+    private final MachineSettings settings;
+    private final VirtualCpus cpus;
+    private final Chassis chassis;
+    private final Devices devices;
+    private final Reports reports;
+    private final Lifecycle lifecycle;
+    private final Consumer<VirtualMachine> onEnd;
+    private final AtomicBoolean endAnnounced = new AtomicBoolean();
+
+    VirtualMachine(
+            MachineSettings settings,
+            Environment environment,
+            Catalog catalog,
+            Gmm gmm,
+            Proxies proxies,
+            Consumer<VirtualMachine> onEnd) {
+        this.settings = settings;
+        this.onEnd = onEnd;
+        this.cpus = new VirtualCpus(settings, environment, this::guestRequested);
+        this.chassis = new Chassis(
+                settings.name(), environment, new GuestRam(gmm, settings.memory()), proxies, cpus, this::guestEjected);
+        this.devices = new Devices(chassis, catalog);
+        this.reports = new Reports(chassis, devices.chains());
+        this.lifecycle = new Lifecycle(chassis, cpus, devices, settings.noReboot());
+    }
+
+    /** Makes the CPUs and the devices, or gives back all and throws. */
+    void build(Catalog catalog, List<ConfigNode> ownDevices) {
+        control.lock();
+        try {
+            List<ConfigNode> nodes = new ArrayList<>();
+            if (!settings.board().equals(MachineSettings.NONE)) {
+                nodes.addAll(catalog.get(Offer.Kind.BOARD, settings.board()).as(Board.class).devices());
+            }
+            nodes.addAll(ownDevices);
+            cpus.create(catalog, new MachineBus(chassis));
+            devices.build(nodes);
+        } catch (RuntimeException | Error e) {
+            lifecycle.dismantle(Ending.FAILED, true);
+            throw e;
+        } finally {
+            control.unlock();
+        }
+    }
+
+    @Override
+    public String name() {
+        return settings.name();
+    }
+
+    @Override
+    public Status status() {
+        return chassis.status();
+    }
+
+    @Override
+    public ConfigNode config() {
+        return locked(() -> settings.toNode(cpus.engine(), reports.config()));
+    }
+
+    @Override
+    public Duration uptime() {
+        return Duration.ofNanos(chassis.clock.now());
+    }
+
+    @Override
+    public long residentBytes() {
+        return chassis.ram.residentBytes();
+    }
+
+    @Override
+    public void powerOn() {
+        change("be powered on", EnumSet.of(Status.CREATED), lifecycle::powerOn);
+    }
+
+    @Override
+    public void pause() {
+        change("be paused", EnumSet.of(Status.RUNNING), lifecycle::pause);
+    }
+
+    @Override
+    public void resume() {
+        change("be resumed", EnumSet.of(Status.PAUSED), lifecycle::resume);
+    }
+
+    @Override
+    public void reset() {
+        change("be reset", EnumSet.of(Status.RUNNING, Status.PAUSED), lifecycle::reset);
+    }
+
+    @Override
+    public void softReset() {
+        change("be reset", EnumSet.of(Status.RUNNING, Status.PAUSED), lifecycle::softReset);
+    }
+
+    @Override
+    public void shutdown() {
+        change("be asked to shut down", EnumSet.of(Status.RUNNING), () -> {
+            if (!chassis.roles.isProvided(PowerButton.class)) {
+                throw new MachineException(name() + " has no power button; power it off instead");
+            }
+            chassis.roles.connect(PowerButton.class).press();
+        });
+    }
+
+    @Override
+    public void powerOff() {
+        unlessOff(() -> lifecycle.powerOff(Ending.HOST_POWERED_OFF));
+    }
+
+    @Override
+    public CompletionStage<Ending> ending() {
+        return ended.minimalCompletionStage();
+    }
+
+    @Override
+    public OptionalInt exitStatus() {
+        return cpus.exitStatus();
+    }
+
+    @Override
+    public String attach(ConfigNode device) {
+        return alter(() -> devices.attach(device));
+    }
+
+    /** Asked from a callback, even the device's own, it returns at once and the device goes soon after. */
+    @Override
+    public void detach(String device) {
+        if (isInsideCallback()) {
+            later("detach", () -> detach(device));
+        } else {
+            finish(alter(() -> devices.askToRemove(device)));
+        }
+    }
+
+    @Override
+    public String insert(String chain, ConfigNode driver) {
+        return alter(() -> devices.chains().insert(chain, driver));
+    }
+
+    @Override
+    public void remove(String chain, String driver) {
+        dropCode(() -> devices.chains().remove(chain, driver));
+    }
+
+    @Override
+    public void replace(String chain, ConfigNode driver) {
+        dropCode(() -> devices.chains().replace(chain, driver));
+    }
+
+    @Override
+    public <T> Optional<T> lookUp(String path, Class<T> type) {
+        return alter(() -> devices.chains().lookUp(path, type));
+    }
+
+    @Override
+    public List<DeviceReport> devices() {
+        return locked(reports::devices);
+    }
+
+    @Override
+    public DeviceDetails inspect(String device) {
+        return alter(() -> reports.inspect(device));
+    }
+
+    /** Like the locks and the queues, these are wanted most when something hangs, so they wait for nothing. */
+    @Override
+    public List<ThreadReport> threads() {
+        return Stream.of(cpus.reports(), List.of(chassis.dispatcher.report()), reports.threads())
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    @Override
+    public List<LockReport> locks() {
+        return chassis.locks.reports();
+    }
+
+    @Override
+    public List<QueueReport> queues() {
+        return reports.queues();
+    }
+
+    @Override
+    public Console console() {
+        return chassis.console;
+    }
+
+    @Override
+    public GuestMemory memory() {
+        return chassis.dma;
+    }
+
+    /** For a bench, which runs the jobs itself. */
+    public Chassis chassis() {
+        return chassis;
+    }
+
+    /** All that a successor of the device or driver at a path would inherit. */
+    public StateTree snapshot(String path) {
+        return alter(() -> reports.snapshot(path));
+    }
+
+    /** Replaces the device or driver at a path with a new instance of the same code. */
+    public void reload(String path) {
+        dropCode(() -> {
+            Replacement replacement = devices.prepareReload(path);
+            try {
+                replacement.commit();
+            } finally {
+                replacement.abandon();
+            }
+        });
+    }
+
+    boolean isInsideCallback() {
+        return chassis.locks.isAnyHeldByCurrentThread();
+    }
+
+    /** Takes the lock for a change that spans machines. */
+    @SuppressWarnings("LockNotBeforeTry") // The platform pairs this with unlock.
+    void lock() {
+        if (isInsideCallback()) {
+            throw new MachineException(name() + " cannot be controlled from a callback of its own devices");
+        }
+        control.lock();
+    }
+
+    void unlock() {
+        control.unlock();
+        if (!control.isHeldByCurrentThread()) {
+            lifecycle.ending().ifPresent(this::announce);
+        }
+    }
+
+    /** Call with the lock. */
+    void prepareReplacements(Offer offer, List<Replacement> prepared) {
+        devices.prepareReplacements(offer, prepared);
+    }
+
+    /** An offer has become the current one of its type. */
+    void offered(Offer offer, boolean replacedCode) {
+        unlessOff(() -> {
+            devices.attachIfAutomatic(offer);
+            if (replacedCode) {
+                afterCodeHasGone();
+            }
+        });
+    }
+
+    /** A type has gone. Returns what is left to do, which waits for the guest. */
+    Runnable withdraw(Offer offer) {
+        List<Devices.Removal> removals = new ArrayList<>();
+        unlessOff(() -> {
+            removals.addAll(devices.withdraw(offer));
+            afterCodeHasGone();
+        });
+        return () -> removals.forEach(this::finish);
+    }
+
+    private void finish(Devices.Removal removal) {
+        removal.awaitGuest();
+        unlessOff(() -> dropCode(() -> devices.remove(removal)));
+    }
+
+    private void guestRequested() {
+        later("request", () -> unlessOff(lifecycle::serveRequest));
+    }
+
+    private void guestEjected(int slot) {
+        devices.ejected(slot);
+        later("eject", () -> unlessOff(() -> dropCode(devices::removeEjected)));
+    }
+
+    private void later(String what, Runnable action) {
+        chassis.environment.defer(name() + "/" + what, () -> {
+            try {
+                action.run();
+            } catch (RuntimeException e) {
+                LOG.error("{}: {}", name(), e.getMessage(), e);
+            }
+        });
+    }
+
+    private void dropCode(Runnable action) {
+        change("be changed", EnumSet.complementOf(EnumSet.of(Status.OFF)), () -> {
+            action.run();
+            afterCodeHasGone();
+        });
+    }
+
+    private void afterCodeHasGone() {
+        lifecycle.renewThreads();
+        lifecycle.followMissing();
+    }
+
+    private <T> T alter(Supplier<T> action) {
+        return locked(() -> {
+            if (status() == Status.OFF) {
+                throw new MachineException(name() + " is off");
+            }
+            return action.get();
+        });
+    }
+
+    private void change(String what, Set<Status> from, Runnable action) {
+        lock();
+        try {
+            if (!from.contains(status())) {
+                String now = status() == Status.CREATED ? "not started" : status().name().toLowerCase(Locale.ROOT);
+                throw new MachineException(name() + " is " + now + ", so it cannot " + what);
+            }
+            action.run();
+        } finally {
+            unlock();
+        }
+    }
+
+    private void unlessOff(Runnable action) {
+        lock();
+        try {
+            if (status() != Status.OFF) {
+                action.run();
+            }
+        } finally {
+            unlock();
+        }
+    }
+
+    private <T> T locked(Supplier<T> action) {
+        lock();
+        try {
+            return action.get();
+        } finally {
+            unlock();
+        }
+    }
+
+    /** Outside the lock, since whoever waits for the ending may do anything. */
+    private void announce(Ending why) {
+        if (endAnnounced.getAndSet(true)) {
+            return;
+        }
+        LOG.info("{} is off: {}", name(), why);
+        onEnd.accept(this);
+        if (chassis.console.isDrained()) {
+            ended.complete(why);
+        } else {
+            Threads.start(name() + "/ending", () -> {
+                chassis.console.awaitDrained(STALLED_VIEWER);
+                ended.complete(why);
+            });
+        }
+    }
+}

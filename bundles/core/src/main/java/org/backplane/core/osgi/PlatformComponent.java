@@ -1,0 +1,52 @@
+package org.backplane.core.osgi;
+
+import java.util.List;
+import org.backplane.api.config.ConfigNode;
+import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.Machines;
+import org.backplane.api.machine.TypeReport;
+import org.backplane.core.machine.Platform;
+import org.backplane.core.pdm.Environment;
+import org.osgi.framework.BundleContext;
+import org.osgi.service.component.annotations.Activate;
+import org.osgi.service.component.annotations.Component;
+import org.osgi.service.component.annotations.Deactivate;
+
+/** The {@link Machines} service. */
+@Component(immediate = true)
+public final class PlatformComponent implements Machines {
+    private final Platform platform = new Platform(Environment.REAL);
+    private final TypeTracker types;
+
+    @Activate
+    public PlatformComponent(BundleContext context) {
+        types = new TypeTracker(context, platform);
+        types.open();
+    }
+
+    @Deactivate
+    void deactivate() {
+        platform.close();
+        types.close();
+    }
+
+    @Override
+    public Machine create(ConfigNode config) {
+        return platform.create(config);
+    }
+
+    @Override
+    public List<Machine> list() {
+        return platform.list();
+    }
+
+    @Override
+    public Machine get(String name) {
+        return platform.get(name);
+    }
+
+    @Override
+    public List<TypeReport> types() {
+        return platform.types();
+    }
+}

@@ -1,0 +1,199 @@
+package org.backplane.core.pdm;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.backplane.api.config.BadInputException;
+import org.backplane.api.config.Config;
+import org.backplane.api.config.ConfigNode;
+import org.backplane.api.config.Key;
+import org.backplane.api.driver.DriverType;
+import org.backplane.api.machine.Machine;
+import org.backplane.core.tools.OfferedInterface;
+import org.backplane.core.types.Catalog;
+import org.backplane.core.types.Offer;
+
+/** Builds a machine's chains, and changes them while they carry data. */
+public final class Chains {
+    private static final Key<String> ALIAS =
+            Key.text("alias", "another name for the chain").optional();
+
+    private final Chassis chassis;
+    private final Catalog catalog;
+    private final Notifier notifier;
+    private final List<ChainRule> rules = new ArrayList<>();
+
+    Chains(Chassis chassis, Catalog catalog) {
+        this.chassis = chassis;
+        this.catalog = catalog;
+        this.notifier = new Notifier(chassis);
+    }
+
+    /** See {@link Machine#insert}. */
+    public String insert(String name, ConfigNode node) {
+        Chain chain = find(name);
+        Offer offer = driverType(node);
+        int place = chain.placeFor(offer).orElse(0);
+        chain.check(chain.offersWith(offer, place));
+        return splice(chain, place, List.of(), offer, node).name();
+    }
+
+    /** See {@link Machine#replace}. */
+    public void replace(String name, ConfigNode node) {
+        Chain chain = find(name);
+        Offer offer = driverType(node);
+        if (offer.as(DriverType.class).needs().isPresent()) {
+            throw new BadInputException(offer.name() + " is a filter, not a back end; insert it instead");
+        }
+        List<DriverSlot> backEnd =
+                chain.drivers().stream().filter(DriverSlot::isBackEnd).toList();
+        int place = chain.drivers().size() - backEnd.size();
+        chain.check(chain.offersWith(offer, place).subList(0, place + 1));
+        splice(chain, place, backEnd, offer, node);
+    }
+
+    /** See {@link Machine#remove}. */
+    public void remove(String name, String driver) {
+        remove(find(name).driver(driver));
+    }
+
+    /** See {@link Machine#lookUp}. */
+    public <T> Optional<T> lookUp(String path, Class<T> type) {
+        return slotsAt(path).stream()
+                .flatMap(slot -> slot.current().resources(OfferedInterface.class).stream())
+                .flatMap(offered -> offered.proxyAs(type, chassis.proxies).stream())
+                .findFirst();
+    }
+
+    /** The device at a path, the driver there, or the drivers of the chain there. */
+    List<? extends Slot> slotsAt(String path) {
+        int slash = path.lastIndexOf('/');
+        if (named(path).isPresent()) {
+            return find(path).drivers();
+        }
+        if (slash < 0) {
+            return List.of(chassis.device(path));
+        }
+        return named(path.substring(0, slash))
+                .map(chain -> List.of(chain.driver(path.substring(slash + 1))))
+                .orElseGet(() -> find(path).drivers());
+    }
+
+    void remove(DriverSlot driver) {
+        Chain chain = driver.chain();
+        List<Offer> rest = new ArrayList<>(chain.offers());
+        rest.remove(chain.drivers().indexOf(driver));
+        chain.check(rest);
+        notifier.atRest(chain.device(), List.of(driver), Step.toLeave(chassis.status()), () -> {
+            chain.setDrivers(without(chain, List.of(driver)));
+            driver.current().dispose();
+            chain.device().rewire();
+        });
+    }
+
+    void addRule(ConfigNode node) {
+        rules.add(ChainRule.parse(node, catalog));
+    }
+
+    List<ConfigNode> rules() {
+        return rules.stream().map(ChainRule::node).toList();
+    }
+
+    /** Constructs the drivers of a new device. Those that exist when this throws are in their chains. */
+    void build(DeviceSlot device, List<ConfigNode> luns) {
+        device.matchChainsToLuns();
+        Set<Chain> configured = new HashSet<>();
+        for (ConfigNode lun : luns) {
+            Chain chain = device.chain(lun.name());
+            if (!configured.add(chain)) {
+                throw new BadInputException(chain.path() + " is configured twice");
+            }
+            Config.check(chain.path(), List.of(ALIAS), lun.values()).find(ALIAS).ifPresent(alias -> name(chain, alias));
+            List<Offer> offers = lun.children().stream().map(this::driverType).toList();
+            chain.check(offers);
+            for (int place = 0; place < offers.size(); place++) {
+                add(chain, place, offers.get(place), lun.children().get(place).values(), false);
+            }
+        }
+        device.chains().forEach(this::applyRules);
+    }
+
+    /** Each goes in as high as it can, so the first rule's filter ends up on top. */
+    private void applyRules(Chain chain) {
+        for (ChainRule rule : rules.reversed()) {
+            catalog.find(Offer.Kind.DRIVER, rule.filter())
+                    .filter(_ -> rule.matches(chain))
+                    .ifPresent(offer -> chain.placeFor(offer)
+                            .ifPresent(place -> add(chain, place, offer, rule.settingsFor(chain), true)));
+        }
+    }
+
+    private static void add(Chain chain, int place, Offer offer, Map<String, String> settings, boolean fromRule) {
+        List<DriverSlot> drivers = new ArrayList<>(chain.drivers());
+        drivers.add(place, chain.construct(offer, settings, fromRule, drivers));
+        chain.setDrivers(drivers);
+    }
+
+    /** The newcomer is constructed and powered on before the chain is touched, since either may fail. */
+    private DriverSlot splice(Chain chain, int place, List<DriverSlot> leaving, Offer offer, ConfigNode node) {
+        List<DriverSlot> drivers = without(chain, leaving);
+        DriverSlot driver = chain.construct(offer, node.values(), false, drivers);
+        drivers.add(place, driver);
+        try {
+            Step.toJoin(chassis.status()).forEach(step -> notifier.tell(driver, step));
+            driver.current().requireHealthy();
+            notifier.atRest(chain.device(), leaving, Step.toLeave(chassis.status()), () -> {
+                chain.setDrivers(drivers);
+                leaving.forEach(old -> old.current().dispose());
+                driver.current().activate(null);
+                chain.device().rewire();
+            });
+        } catch (RuntimeException e) {
+            driver.current().dispose();
+            throw e;
+        }
+        return driver;
+    }
+
+    private static List<DriverSlot> without(Chain chain, List<DriverSlot> leaving) {
+        List<DriverSlot> drivers = new ArrayList<>(chain.drivers());
+        drivers.removeAll(leaving);
+        return drivers;
+    }
+
+    private Offer driverType(ConfigNode node) {
+        if (!node.children().isEmpty()) {
+            throw new BadInputException(node.name() + ": a driver has no children; list a LUN's drivers side by side");
+        }
+        return catalog.get(Offer.Kind.DRIVER, node.name());
+    }
+
+    private void name(Chain chain, String alias) {
+        if (alias.isEmpty() || alias.contains("/") || named(alias).isPresent()) {
+            throw new BadInputException(chain.path() + ": the alias '" + alias + "' is taken, empty or has a slash");
+        }
+        chain.setAlias(alias);
+    }
+
+    private Chain find(String name) {
+        return named(name)
+                .orElseThrow(() -> BadInputException.unknown(
+                        "chain", name, all().flatMap(Chains::namesOf).toList()));
+    }
+
+    private Optional<Chain> named(String name) {
+        return all().filter(chain -> namesOf(chain).anyMatch(name::equals)).findFirst();
+    }
+
+    private Stream<Chain> all() {
+        return chassis.devices.stream().flatMap(device -> device.chains().stream());
+    }
+
+    private static Stream<String> namesOf(Chain chain) {
+        return Stream.concat(Stream.of(chain.path()), chain.alias().stream());
+    }
+}

@@ -1,0 +1,107 @@
+package org.backplane.core.pdm;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.IntConsumer;
+import java.util.stream.Stream;
+import org.backplane.api.board.InterruptController;
+import org.backplane.api.config.BadInputException;
+import org.backplane.api.machine.Machine;
+import org.backplane.core.bus.AddressSpace;
+import org.backplane.core.bus.GuestLog;
+import org.backplane.core.bus.InterruptInputs;
+import org.backplane.core.bus.Roles;
+import org.backplane.core.console.ConsoleBuffer;
+import org.backplane.core.gate.LockOrder;
+import org.backplane.core.gate.Proxies;
+import org.backplane.core.gate.Section;
+import org.backplane.core.gmm.Dma;
+import org.backplane.core.gmm.GuestRam;
+import org.backplane.core.pci.RootBus;
+import org.backplane.core.time.Dispatcher;
+import org.backplane.core.time.VirtualClock;
+import org.backplane.core.tools.ThreadHold;
+
+/** All that the instances of one machine share. */
+public final class Chassis {
+    /** How long the core waits for a call or a thread before it reports the stack and gives up. */
+    public static final Duration PATIENCE = Duration.ofSeconds(5);
+
+    private static final int SYSTEM_INTERRUPTS = 24;
+
+    public final String machineName;
+    public final Environment environment;
+    public final VirtualClock clock;
+    public final Dispatcher dispatcher;
+    public final LockOrder locks = LockOrder.whileAssertionsAreOn();
+    public final ThreadHold threadHold = new ThreadHold();
+    public final ConsoleBuffer console = new ConsoleBuffer();
+    public final AddressSpace ports = new AddressSpace();
+    public final AddressSpace mmio = new AddressSpace();
+    public final GuestRam ram;
+    public final Dma dma;
+    public final Roles roles;
+
+    final Processors processors;
+    final Proxies proxies;
+    final Section interruptPath = new Section("interrupt path", locks);
+    final InterruptInputs systemInterrupts;
+    final RootBus pci;
+
+    /** In the order of their construction. */
+    final List<DeviceSlot> devices = new CopyOnWriteArrayList<>();
+
+    private volatile Machine.Status status = Machine.Status.CREATED;
+
+    public Chassis(
+            String machineName,
+            Environment environment,
+            GuestRam ram,
+            Proxies proxies,
+            Processors processors,
+            IntConsumer onEject) {
+        this.machineName = machineName;
+        this.environment = environment;
+        this.clock = new VirtualClock(environment::nanoTime);
+        this.dispatcher = new Dispatcher(machineName + "/events", clock);
+        this.ram = ram;
+        this.dma = new Dma(ram, (address, size) -> {
+            for (int index = 0; index < processors.count(); index++) {
+                processors.cpu(index).watchedMemoryWritten(address, size);
+            }
+        });
+        this.roles = new Roles(proxies);
+        this.processors = processors;
+        this.proxies = proxies;
+        this.systemInterrupts = new InterruptInputs(
+                SYSTEM_INTERRUPTS, interruptPath, roles.connect(InterruptController.class)::setInput);
+        this.pci = new RootBus(ports, mmio, dma, interruptPath, roles, onEject);
+    }
+
+    public Machine.Status status() {
+        return status;
+    }
+
+    public void setStatus(Machine.Status status) {
+        this.status = status;
+    }
+
+    public GuestLog guestLog(String source) {
+        return new GuestLog(machineName + "/" + source, environment::guestMistake);
+    }
+
+    /** @throws BadInputException listing the devices */
+    DeviceSlot device(String name) {
+        return devices.stream()
+                .filter(device -> device.path().equals(name))
+                .findFirst()
+                .orElseThrow(() -> BadInputException.unknown(
+                        "device", name, devices.stream().map(Slot::path).toList()));
+    }
+
+    /** Every device, each followed by its drivers. */
+    Stream<Slot> slots() {
+        return devices.stream().filter(Slot::isConstructed).flatMap(device -> device.members().stream());
+    }
+}

@@ -1,0 +1,111 @@
+package org.backplane.core.pdm;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.backplane.api.board.BoardContext;
+import org.backplane.api.board.IsaDevice;
+import org.backplane.api.config.BadInputException;
+import org.backplane.api.device.DeviceContext;
+import org.backplane.api.device.GuestMemory;
+import org.backplane.api.device.InterruptLine;
+import org.backplane.api.device.IoHandler;
+import org.backplane.api.device.PciFunction;
+import org.backplane.api.pdm.Link;
+import org.backplane.api.pdm.LunType;
+import org.backplane.api.pdm.Trait;
+import org.backplane.core.bus.AddressSpace;
+import org.backplane.core.bus.FixedRange;
+import org.backplane.core.bus.Region;
+import org.backplane.core.bus.Resource;
+import org.backplane.core.pci.BusFunction;
+
+/** A device's context. */
+final class DeviceServices extends InstanceServices implements DeviceContext {
+    private static final int PORTS = 0x1_0000;
+    private static final int ISA_INTERRUPTS = 16;
+
+    /** A device's entry in the firmware's tables. The lists grow until its constructor returns. */
+    record PlugAndPlay(String id, List<IsaDevice.Ports> ports, List<Integer> interrupts) implements Resource {
+        IsaDevice device() {
+            return new IsaDevice(id, List.copyOf(ports), List.copyOf(interrupts));
+        }
+    }
+
+    private final DeviceSlot slot;
+    private final List<IsaDevice.Ports> ports = new ArrayList<>();
+    private final List<Integer> isaInterrupts = new ArrayList<>();
+    private final BoardContext board;
+
+    DeviceServices(DeviceSlot slot, Incarnation incarnation) {
+        super(slot, incarnation);
+        this.slot = slot;
+        this.board = new BoardServices(chassis, incarnation);
+    }
+
+    @Override
+    public void ports(int first, int count, IoHandler handler) {
+        if (first < 0 || count < 1 || first > PORTS - count) {
+            throw new BadInputException("%d ports from 0x%x on do not lie below 0x10000".formatted(count, first));
+        }
+        takeRange("ports", chassis.ports, first, count, handler);
+        ports.add(new IsaDevice.Ports(first, count));
+    }
+
+    @Override
+    public void mmio(long address, long size, IoHandler handler) {
+        if (address < 0 || size < 1 || address + size < 0) {
+            throw new BadInputException("0x%x bytes at 0x%x are no range of addresses".formatted(size, address));
+        }
+        if (chassis.ram.ranges().stream().anyMatch(ram -> address < ram.end() && ram.address() < address + size)) {
+            throw new BadInputException("its registers at 0x%x would lie in RAM".formatted(address));
+        }
+        takeRange("mmio", chassis.mmio, address, size, handler);
+    }
+
+    @Override
+    public InterruptLine isaInterrupt(int irq) {
+        if (irq < 0 || irq >= ISA_INTERRUPTS) {
+            throw new BadInputException("an ISA interrupt is a number from 0 to 15, not " + irq);
+        }
+        isaInterrupts.add(irq);
+        return board.systemInterrupt(irq);
+    }
+
+    @Override
+    public void plugAndPlay(String id) {
+        incarnation.take("plug and play id", () -> new PlugAndPlay(id, ports, isaInterrupts));
+    }
+
+    @Override
+    public PciFunction pci(int vendorId, int deviceId) {
+        int index = incarnation.resources(BusFunction.class).size();
+        return incarnation.take(
+                "PCI function " + index,
+                () -> new BusFunction(
+                        chassis.pci, slot.claimFunction(index), name(), gate, slot.guestLog, vendorId, deviceId));
+    }
+
+    @Override
+    public GuestMemory memory() {
+        return chassis.dma;
+    }
+
+    @Override
+    public <L, U> Link<L> lun(int number, LunType<L, U> type, U upper) {
+        return jointBelow(number, type, upper);
+    }
+
+    @Override
+    public BoardContext board() {
+        if (!incarnation.offer().has(Trait.TRUSTED)) {
+            throw new IllegalStateException("only a type with the trait TRUSTED gets the machine-wide helpers");
+        }
+        return board;
+    }
+
+    private void takeRange(String kind, AddressSpace space, long first, long size, IoHandler handler) {
+        Region region = new Region(gate, handler, size, slot.guestLog);
+        FixedRange range = new FixedRange(kind, space, name(), first, region, incarnation.resources(FixedRange.class));
+        incarnation.take(range.name(), () -> range);
+    }
+}
