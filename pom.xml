@@ -13,6 +13,7 @@
 
   <modules>
     <module>bundles</module>
+    <module>test-bench</module>
     <module>launcher</module>
     <module>benchmarks</module>
   </modules>
@@ -39,6 +40,12 @@
         <groupId>org.backplane</groupId>
         <artifactId>backplane-api</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.backplane</groupId>
+        <artifactId>backplane-test-bench</artifactId>
+        <version>${project.version}</version>
+        <scope>test</scope>
       </dependency>
       <dependency>
         <groupId>org.slf4j</groupId>

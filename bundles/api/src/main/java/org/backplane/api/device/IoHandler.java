@@ -8,6 +8,9 @@ import org.osgi.annotation.versioning.ConsumerType;
  *
  * <p>The core enforces {@link #minSize} and {@link #maxSize}. It splits a wider access into ascending pieces. One that
  * is narrower, or not aligned to {@code minSize}, is the guest's mistake: it reads all ones and writes nothing.
+ *
+ * <p>The part of an access that lies beyond the range goes to whatever is there. The exception is a range shorter than
+ * {@code minSize}, which gets such an access whole: that is how a 32-bit register at port 0xcf8 leaves 0xcf9 to another.
  */
 @ConsumerType
 public interface IoHandler {

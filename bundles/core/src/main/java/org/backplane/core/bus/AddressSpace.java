@@ -55,8 +55,8 @@ public final class AddressSpace {
             }
             Region region = mapping.region;
             long offset = address - mapping.first;
-            if (size > region.size() - offset) {
-                int inside = (int) (region.size() - offset);
+            if (size > region.reach() - offset) {
+                int inside = (int) (region.reach() - offset);
                 return read(address, inside) | read(address + inside, size - inside) << (Byte.SIZE * inside);
             }
             if (region.gate().enterForGuest()) {
@@ -81,8 +81,8 @@ public final class AddressSpace {
             }
             Region region = mapping.region;
             long offset = address - mapping.first;
-            if (size > region.size() - offset) {
-                int inside = (int) (region.size() - offset);
+            if (size > region.reach() - offset) {
+                int inside = (int) (region.reach() - offset);
                 write(address, inside, value);
                 write(address + inside, size - inside, value >>> (Byte.SIZE * inside));
                 return;

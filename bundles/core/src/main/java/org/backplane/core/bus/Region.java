@@ -39,6 +39,11 @@ public final class Region {
         return size;
     }
 
+    /** Where accesses end. That is beyond the size for a register that is wider than its range. */
+    long reach() {
+        return Math.max(size, minSize);
+    }
+
     Gate gate() {
         return gate;
     }

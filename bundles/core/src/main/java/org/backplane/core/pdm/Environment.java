@@ -26,4 +26,6 @@ public interface Environment {
     }
 
     default void guestMistake(String message) {}
+
+    default void instanceFailed(String name, Throwable cause) {}
 }

@@ -268,6 +268,7 @@ final class Incarnation {
             LOG.warn("{}/{} has failed: {}", slot.chassis.machineName, slot.path(), failure, cause);
             resources.values().forEach(Resource::silence);
             slot.device().rewireSoon();
+            slot.chassis.environment.instanceFailed(slot.path(), cause);
         } else {
             LOG.info("New code for {} has failed before it took over", slot.path(), cause);
         }

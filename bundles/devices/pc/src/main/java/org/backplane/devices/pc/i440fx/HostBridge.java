@@ -45,6 +45,11 @@ final class HostBridge implements Device {
         }
 
         @Override
+        public int minSize() {
+            return Integer.BYTES;
+        }
+
+        @Override
         public void write(long offset, int size, long value) {
             if (size == Integer.BYTES) {
                 state.configAddress = (int) value & WRITABLE;

@@ -1,0 +1,380 @@
+package org.backplane.bench;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.backplane.api.board.Board;
+import org.backplane.api.board.BoardContext;
+import org.backplane.api.config.ConfigNode;
+import org.backplane.api.config.Sizes;
+import org.backplane.api.device.DeviceType;
+import org.backplane.api.device.GuestMemory;
+import org.backplane.api.driver.DriverType;
+import org.backplane.api.engine.SystemBus;
+import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.Origin;
+import org.backplane.api.state.StateTree;
+import org.backplane.core.gate.Threads;
+import org.backplane.core.gate.Waiting;
+import org.backplane.core.machine.Platform;
+import org.backplane.core.machine.VirtualMachine;
+import org.backplane.core.time.Dispatcher;
+import org.backplane.core.types.Offer;
+
+/**
+ * A machine whose CPU is the test:
+ *
+ * {@snippet :
+ * try (Bench bench = Bench.of(new EduType())) {
+ *     Card card = bench.card("edu0").enable();
+ *     card.write(0, 0x08, 4, 5);
+ *     bench.advance(Duration.ofMillis(1));
+ *     assertThat(card.read(0, 0x08, 4)).isEqualTo(120);
+ * }
+ * }
+ *
+ * Timers, tasks and queues run on the test's thread, before each method here returns, so a test is deterministic. Only
+ * an instance's own threads run by themselves; {@link #await} waits for them. An exception in a device or a driver
+ * comes out as an {@link AssertionError}, unless the builder says {@link Builder#containingFailures}.
+ */
+public final class Bench implements AutoCloseable {
+    /** A message that has reached the local APICs, from MSI, MSI-X or an I/O APIC. */
+    public record Message(long address, int data) {}
+
+    /** A fixed range of ports or addresses that a device answers. */
+    public record Range(boolean ports, long first, long size) {}
+
+    private static final Origin ORIGIN = new Origin("bench", "0");
+    private static final Duration AWAIT_LIMIT = Duration.ofSeconds(20);
+    private static final int MAX_JOBS = 1_000_000;
+    private static final Pattern RANGE = Pattern.compile("(ports|mmio) 0x(\\p{XDigit}+)-0x(\\p{XDigit}+)");
+
+    private final SteppedEnvironment environment;
+    private final Platform platform;
+    private final IdleEngine engine = new IdleEngine();
+    private final Probe probe = new Probe();
+    private final Map<Object, Offer> offers = new IdentityHashMap<>();
+    private final Map<String, Card> cards = new HashMap<>();
+    private final Card.Windows windows = new Card.Windows();
+    private final VirtualMachine machine;
+    private final Dispatcher dispatcher;
+
+    private Bench(Builder builder) {
+        environment = new SteppedEnvironment(builder.containFailures);
+        platform = new Platform(environment);
+        try {
+            platform.offer(Offer.of(engine, ORIGIN));
+            builder.types.forEach(this::add);
+            ConfigNode config = builder.root;
+            for (DeviceType fixture : List.of(Fixtures.chip("bench-roles", builder.roles), probe.type())) {
+                add(fixture);
+                config = config.with(ConfigNode.of(fixture.info().name()));
+            }
+            machine = platform.create(config);
+            dispatcher = machine.chassis().dispatcher;
+            machine.powerOn();
+            settle();
+        } catch (RuntimeException | Error e) {
+            platform.close();
+            throw e;
+        }
+    }
+
+    /** A running machine with one device, whose settings are words of the form {@code KEY=VALUE}. */
+    public static Bench of(DeviceType type, String... settings) {
+        return builder().device(type, settings).start();
+    }
+
+    public static Builder builder() {
+        return new Builder();
+    }
+
+    /** For resets, pauses, hot plug, live chains and reports. Call {@link #settle} after a change. */
+    public Machine machine() {
+        return machine;
+    }
+
+    /** Guest RAM, 16 MiB unless the builder says otherwise. */
+    public GuestMemory memory() {
+        return machine.memory();
+    }
+
+    public int readPort(int port, int size) {
+        int value = engine.bus().readPort(port, size);
+        settle();
+        return value;
+    }
+
+    public void writePort(int port, int size, int value) {
+        engine.bus().writePort(port, size, value);
+        settle();
+    }
+
+    public long readMmio(long address, int size) {
+        long value = engine.bus().readMmio(address, size);
+        settle();
+        return value;
+    }
+
+    public void writeMmio(long address, int size, long value) {
+        engine.bus().writeMmio(address, size, value);
+        settle();
+    }
+
+    /** The machine exactly as an engine sees it. Nothing settles after a call. */
+    public SystemBus bus() {
+        return engine.bus();
+    }
+
+    /** The first PCI function of a device. */
+    public Card card(String device) {
+        String address = resources(device).stream()
+                .filter(resource -> resource.startsWith("pci "))
+                .findFirst()
+                .orElseThrow(() -> new IllegalArgumentException(device + " is not on the PCI bus"));
+        return cards.computeIfAbsent(address, _ -> new Card(this, probe, windows, address));
+    }
+
+    /** The fixed ranges of a device, which do not include its BARs. */
+    public List<Range> ranges(String device) {
+        return resources(device).stream()
+                .map(RANGE::matcher)
+                .filter(Matcher::matches)
+                .map(range -> {
+                    long first = Long.parseLong(range.group(2), 16);
+                    return new Range(range.group(1).equals("ports"), first, Long.parseLong(range.group(3), 16) - first + 1);
+                })
+                .toList();
+    }
+
+    /** Whether a system interrupt, 0 to 23, is raised. */
+    public boolean isRaised(int input) {
+        return probe.isRaised(input);
+    }
+
+    /** How often a system interrupt has risen. */
+    public int edges(int input) {
+        return probe.edges(input);
+    }
+
+    /** The messages since the last call. */
+    public List<Message> takeMessages() {
+        return probe.takeMessages();
+    }
+
+    /** The guest's mistakes that were reported since the last call. */
+    public List<String> takeGuestErrors() {
+        return environment.takeMistakes();
+    }
+
+    /** Calls whichever chips provide a role. Nothing settles after a call. */
+    public <T> T role(Class<T> role) {
+        return probe.board().connect(role);
+    }
+
+    /** Drives the bench's own wire to a system interrupt. */
+    public void setInterrupt(int input, boolean raised) {
+        probe.wire(input).set(raised);
+        settle();
+    }
+
+    public BenchCpu cpu(int index) {
+        return engine.cpu(index);
+    }
+
+    /** Makes the accesses from now on those of another CPU than the first. */
+    public void actAsCpu(int index) {
+        environment.actAs(index);
+    }
+
+    /** The virtual clock, in nanoseconds. */
+    public long now() {
+        return engine.bus().now();
+    }
+
+    /** Steps the clock, stopping at each timer's deadline to fire it. The clock of a paused machine does not move. */
+    public void advance(Duration time) {
+        settle();
+        long left = time.toNanos();
+        while (left > 0 && machine.status() == Machine.Status.RUNNING) {
+            long step = Math.min(left, Math.max(1, dispatcher.nextDeadline() - now()));
+            environment.advance(step);
+            left -= step;
+            settle();
+        }
+    }
+
+    /** Runs the tasks, queued items, due timers and requests of the guest, until there are none. */
+    public void settle() {
+        do {
+            if (machine.status() == Machine.Status.RUNNING && !dispatcher.runDue(MAX_JOBS)) {
+                throw new AssertionError("a task or a timer asks for itself again and again, with no time passing");
+            }
+        } while (environment.runDeferred());
+        environment.throwFailure();
+    }
+
+    /** Settles again and again until an instance's threads have made a condition true. The clock stands still. */
+    public void await(BooleanSupplier condition) {
+        long start = System.nanoTime();
+        for (settle(); !condition.getAsBoolean(); settle()) {
+            if (System.nanoTime() - start > AWAIT_LIMIT.toNanos()) {
+                throw new AssertionError("the condition did not come true in " + AWAIT_LIMIT.toSeconds() + " s");
+            }
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
+        }
+    }
+
+    /**
+     * All that a successor would inherit from a device, or from a driver at {@code CHAIN/DRIVER}: the field {@code state}
+     * holds the declared state, and {@code resources} the timers, lines, queues and configuration space.
+     */
+    public StateTree snapshot(String instance) {
+        return machine.snapshot(instance);
+    }
+
+    /** Saves a device or a driver, and loads it into a new instance of its type, which takes its place. */
+    public void reload(String instance) {
+        machine.reload(instance);
+        settle();
+    }
+
+    /**
+     * Offers a {@link DeviceType} or a {@link DriverType}, as a bundle would. A new version of a type takes over its
+     * instances.
+     *
+     * @return why it could not, if so
+     */
+    public Optional<String> offer(Object type) {
+        Offer offer = add(type);
+        settle();
+        return offer.refusal();
+    }
+
+    /** Takes a type away, as if its bundle were uninstalled. */
+    public void withdraw(Object type) {
+        platform.withdraw(Objects.requireNonNull(offers.remove(type), "that type was not offered"));
+        settle();
+    }
+
+    /**
+     * Powers the machine off.
+     *
+     * @throws AssertionError if an instance failed, or a thread, a timer or memory is left behind
+     */
+    @Override
+    public void close() {
+        machine.powerOff();
+        List<String> left = new ArrayList<>();
+        Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> thread.getName().startsWith(machine.name() + "/"))
+                .filter(thread -> !Waiting.forEnd(thread, Duration.ofSeconds(3)))
+                .forEach(thread -> left.add(Threads.stackOf(thread)));
+        if (dispatcher.nextDeadline() != Long.MAX_VALUE) {
+            left.add("an armed timer");
+        }
+        if (platform.committedBytes() != 0) {
+            left.add(Sizes.format(platform.committedBytes()) + " of guest memory");
+        }
+        platform.close();
+        environment.throwFailure();
+        if (!left.isEmpty()) {
+            throw new AssertionError("left behind: " + String.join(", ", left));
+        }
+    }
+
+    private Offer add(Object type) {
+        Offer offer =
+                switch (type) {
+                    case DeviceType device -> Offer.of(device, ORIGIN);
+                    case DriverType driver -> Offer.of(driver, ORIGIN);
+                    case Board board -> Offer.of(board, ORIGIN);
+                    default -> throw new IllegalArgumentException(type + " is no DeviceType, DriverType or Board");
+                };
+        offers.put(type, offer);
+        platform.offer(offer);
+        return offer;
+    }
+
+    private List<String> resources(String device) {
+        return machine.inspect(device).report().resources();
+    }
+
+    /** Says what is on a bench. */
+    public static final class Builder {
+        private final List<Object> types = new ArrayList<>();
+        private final List<Consumer<BoardContext>> roles = new ArrayList<>();
+        private ConfigNode root = ConfigNode.of("bench-" + Integer.toHexString(System.identityHashCode(this)))
+                .with("memory", "16M")
+                .with("board", "none");
+        private boolean containFailures;
+
+        private Builder() {}
+
+        /** Makes {@link DeviceType}s, {@link DriverType}s and {@link Board}s known, without making instances. */
+        public Builder types(Object... types) {
+            for (Object type : types) {
+                if (!this.types.contains(type)) {
+                    this.types.add(type);
+                }
+            }
+            return this;
+        }
+
+        /** Adds a device, whose settings are words of the form {@code KEY=VALUE}. */
+        public Builder device(DeviceType type, String... settings) {
+            return types(type).device(ConfigNode.of(type.info().name()).withSettings(List.of(settings)));
+        }
+
+        /** Adds a device of a known type, with its LUNs and their drivers. */
+        public Builder device(ConfigNode device) {
+            root = root.with(device);
+            return this;
+        }
+
+        /** Hangs drivers, from the top down, from LUN 0 of the device that was added last. */
+        public Builder chain(String... drivers) {
+            List<ConfigNode> devices = new ArrayList<>(root.children());
+            ConfigNode lun = new ConfigNode(
+                    "0", Map.of(), Stream.of(drivers).map(ConfigNode::parse).toList());
+            devices.add(devices.removeLast().with(lun));
+            root = new ConfigNode(root.name(), root.values(), devices);
+            return this;
+        }
+
+        /** Sets a key of the machine, such as {@code memory}, {@code cpus}, {@code board} or {@code no-reboot}. */
+        public Builder set(String key, String value) {
+            root = root.with(key, value);
+            return this;
+        }
+
+        /** Has the test play a chip's role, after any device that provides it too. */
+        public <T> Builder provide(Class<T> role, T implementation) {
+            roles.add(board -> board.provide(role, implementation));
+            return this;
+        }
+
+        /** Lets an instance fail as it would under a guest, without failing the test. */
+        public Builder containingFailures() {
+            containFailures = true;
+            return this;
+        }
+
+        /** Builds the machine and powers it on. */
+        public Bench start() {
+            return new Bench(this);
+        }
+    }
+}

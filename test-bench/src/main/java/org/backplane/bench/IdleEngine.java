@@ -1,0 +1,116 @@
+package org.backplane.bench;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.backplane.api.board.MemoryRange;
+import org.backplane.api.config.Config;
+import org.backplane.api.engine.Cpu;
+import org.backplane.api.engine.CpuState;
+import org.backplane.api.engine.Engine;
+import org.backplane.api.engine.SystemBus;
+import org.backplane.api.pdm.TypeInfo;
+import org.jspecify.annotations.Nullable;
+
+/** Makes CPUs that only note what happens to them. */
+final class IdleEngine implements Engine {
+    private final List<IdleCpu> cpus = new ArrayList<>();
+    private @Nullable SystemBus bus;
+
+    @Override
+    public TypeInfo info() {
+        return TypeInfo.of("bench", "Runs nothing");
+    }
+
+    @Override
+    public List<Cpu> createCpus(int count, Config config, SystemBus bus) {
+        this.bus = bus;
+        Stream.generate(IdleCpu::new).limit(count).forEach(cpus::add);
+        return List.copyOf(cpus);
+    }
+
+    SystemBus bus() {
+        return Objects.requireNonNull(bus);
+    }
+
+    BenchCpu cpu(int index) {
+        return cpus.get(index);
+    }
+
+    private static final class IdleCpu implements Cpu, BenchCpu {
+        private final Recording<String> signals = new Recording<>();
+        private final Recording<MemoryRange> watchedWrites = new Recording<>();
+        private volatile boolean interruptPending;
+        private CpuState state = new CpuState();
+
+        @Override
+        public boolean isInterruptPending() {
+            return interruptPending;
+        }
+
+        @Override
+        public List<String> takeSignals() {
+            return signals.take();
+        }
+
+        @Override
+        public List<MemoryRange> takeWatchedWrites() {
+            return watchedWrites.take();
+        }
+
+        @Override
+        public void setInterruptPending(boolean pending) {
+            interruptPending = pending;
+        }
+
+        @Override
+        public void nonMaskableInterrupt() {
+            signals.add("nmi");
+        }
+
+        @Override
+        public void init() {
+            signals.add("init");
+        }
+
+        @Override
+        public void startUp(int page) {
+            signals.add("start-up " + page);
+        }
+
+        @Override
+        public Exit run() {
+            return Exit.CANCELLED;
+        }
+
+        @Override
+        public Exit step() {
+            return Exit.STEPPED;
+        }
+
+        @Override
+        public void cancel() {}
+
+        @Override
+        public CpuState state() {
+            return state;
+        }
+
+        @Override
+        public void setState(CpuState state) {
+            this.state = state;
+        }
+
+        @Override
+        public void memoryMapChanged(long address, long size) {}
+
+        @Override
+        public void watchedMemoryWritten(long address, long size) {
+            watchedWrites.add(new MemoryRange(address, size));
+        }
+
+        @Override
+        public void close() {}
+    }
+}

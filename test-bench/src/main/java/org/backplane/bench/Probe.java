@@ -1,0 +1,105 @@
+package org.backplane.bench;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicIntegerArray;
+import java.util.stream.IntStream;
+import org.backplane.api.board.BoardContext;
+import org.backplane.api.board.InterruptController;
+import org.backplane.api.board.LocalApic;
+import org.backplane.api.board.PciInterruptRouter;
+import org.backplane.api.device.DeviceType;
+import org.backplane.api.device.InterruptLine;
+import org.jspecify.annotations.Nullable;
+
+/** The chip through which the bench watches and drives the interrupt path. It comes after any real one. */
+final class Probe implements InterruptController, PciInterruptRouter, LocalApic {
+    private static final int INPUTS = 24;
+    private static final int LINKS = 4;
+
+    private final AtomicIntegerArray levels = new AtomicIntegerArray(INPUTS);
+    private final AtomicIntegerArray edges = new AtomicIntegerArray(INPUTS);
+    private final AtomicIntegerArray links = new AtomicIntegerArray(LINKS);
+    private final Recording<Bench.Message> messages = new Recording<>();
+    private final List<InterruptLine> wires = new ArrayList<>();
+    private @Nullable BoardContext board;
+
+    DeviceType type() {
+        return Fixtures.chip("bench-probe", List.of(this::install));
+    }
+
+    BoardContext board() {
+        return Objects.requireNonNull(board);
+    }
+
+    InterruptLine wire(int input) {
+        return wires.get(input);
+    }
+
+    boolean isRaised(int input) {
+        return levels.get(input) != 0;
+    }
+
+    int edges(int input) {
+        return edges.get(input);
+    }
+
+    boolean isLinkRaised(int link) {
+        return links.get(link) != 0;
+    }
+
+    List<Bench.Message> takeMessages() {
+        return messages.take();
+    }
+
+    @Override
+    public void setInput(int input, boolean raised) {
+        levels.set(input, raised ? 1 : 0);
+        edges.addAndGet(input, raised ? 1 : 0);
+    }
+
+    @Override
+    public void setLink(int link, boolean raised) {
+        links.set(link, raised ? 1 : 0);
+    }
+
+    @Override
+    public void deliver(long address, int data) {
+        messages.add(new Bench.Message(address, data));
+    }
+
+    @Override
+    public int acknowledge(int cpu) {
+        return -1;
+    }
+
+    @Override
+    public void setExternalInterrupt(boolean raised) {}
+
+    @Override
+    public int taskPriority(int cpu) {
+        return 0;
+    }
+
+    @Override
+    public void setTaskPriority(int cpu, int priority) {}
+
+    @Override
+    public long readMsr(int cpu, int msr) {
+        return 0;
+    }
+
+    @Override
+    public boolean writeMsr(int cpu, int msr, long value) {
+        return false;
+    }
+
+    private void install(BoardContext context) {
+        board = context;
+        context.provide(InterruptController.class, this);
+        context.provide(PciInterruptRouter.class, this);
+        context.provide(LocalApic.class, this);
+        IntStream.range(0, INPUTS).mapToObj(context::systemInterrupt).forEach(wires::add);
+    }
+}
