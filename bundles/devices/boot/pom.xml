@@ -33,5 +33,9 @@
       <artifactId>aircompressor-v3</artifactId>
       <scope>provided</scope>
     </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-test-bench</artifactId>
+    </dependency>
   </dependencies>
 </project>

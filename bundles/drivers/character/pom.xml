@@ -23,5 +23,9 @@
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-api</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-test-bench</artifactId>
+    </dependency>
   </dependencies>
 </project>
