@@ -1,0 +1,216 @@
+package org.backplane.engine.soft;
+
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import org.backplane.api.engine.Cpu;
+import org.backplane.api.engine.CpuState;
+import org.backplane.api.engine.SystemBus;
+import org.backplane.engine.soft.code.Op;
+import org.backplane.engine.soft.code.Tiers;
+import org.backplane.engine.soft.cpu.Fault;
+import org.backplane.engine.soft.cpu.Processor;
+import org.backplane.engine.soft.cpu.Restart;
+import org.backplane.engine.soft.cpu.Rflags;
+import org.backplane.engine.soft.cpu.Segment;
+import org.backplane.engine.soft.ir.Exit;
+import org.backplane.engine.soft.system.Cpuid;
+import org.jspecify.annotations.Nullable;
+
+/** A CPU's main loop, and the signals that other threads send it. Between runs of guest code, the state is whole. */
+public final class SoftCpu implements Cpu {
+    private final Processor cpu;
+    private final Tiers tiers;
+
+    /** Work from other threads, done before the next interrupt is taken. */
+    private final Queue<Runnable> requests = new ConcurrentLinkedQueue<>();
+
+    private final AtomicBoolean cancelled = new AtomicBoolean();
+    private final AtomicBoolean nmiPending = new AtomicBoolean();
+    private volatile @Nullable Thread sleeper;
+
+    public SoftCpu(int index, SystemBus bus, Tiers tiers) {
+        this.cpu = new Processor(index, bus, tiers);
+        this.tiers = tiers;
+        reset();
+    }
+
+    @Override
+    public Exit run() {
+        while (true) {
+            if (cpu.attention) {
+                attend();
+                if (cancelled.getAndSet(false)) {
+                    return Exit.CANCELLED;
+                }
+            }
+            if (!advance()) {
+                return Exit.TRIPLE_FAULT;
+            }
+        }
+    }
+
+    @Override
+    public Exit step() {
+        attend();
+        cpu.attention = true; // a cancellation is for the next run
+        return cpu.activity != CpuState.Activity.RUNNING || execute(true) ? Exit.STEPPED : Exit.TRIPLE_FAULT;
+    }
+
+    private void attend() {
+        cpu.attention = false;
+        for (Runnable request = requests.poll(); request != null; request = requests.poll()) {
+            request.run();
+        }
+        cpu.code.attend();
+    }
+
+    /** Takes an interrupt, sleeps, or runs code for as long as it needs nothing from here. False on a triple fault. */
+    private boolean advance() {
+        if (!cpu.interruptShadow && cpu.activity != CpuState.Activity.WAITING_FOR_START_UP) {
+            if (!cpu.nmiBlocked && nmiPending.get() && nmiPending.getAndSet(false)) {
+                cpu.nmiBlocked = true;
+                return cpu.interrupts.external(Fault.NMI);
+            }
+            if (cpu.interruptPending && cpu.hasFlag(Rflags.IF)) {
+                int vector = cpu.bus.localApic().acknowledge(cpu.index);
+                if (vector >= 0) {
+                    return cpu.interrupts.external(vector);
+                }
+            }
+        }
+        if (cpu.activity != CpuState.Activity.RUNNING) {
+            sleep();
+            return true;
+        }
+        return execute(cpu.interruptShadow || cpu.hasFlag(Rflags.TF | Rflags.RF));
+    }
+
+    private void sleep() {
+        sleeper = Thread.currentThread();
+        if (!cpu.attention) {
+            LockSupport.park(this);
+        }
+        sleeper = null;
+    }
+
+    private boolean execute(boolean alone) {
+        boolean traps = cpu.hasFlag(Rflags.TF);
+        try {
+            if (alone) {
+                cpu.interruptShadow = false;
+                cpu.clearFlags(Rflags.RF);
+            }
+            cpu.stepping = alone;
+            cpu.refreshMode();
+            run(cpu.code.start(), cpu);
+        } catch (Fault fault) {
+            cpu.rip = cpu.currentInstruction();
+            return cpu.interrupts.fault(fault);
+        } catch (Restart restart) {
+            cpu.rip = cpu.currentInstruction();
+            return execute(true);
+        }
+        return !traps || cpu.debugRegisters.afterSingleStep();
+    }
+
+    private static void run(@Nullable Op first, Processor cpu) {
+        for (Op op = first; op != null; ) {
+            op = op.execute(cpu);
+        }
+    }
+
+    @Override
+    public void cancel() {
+        cancelled.set(true);
+        wake();
+    }
+
+    @Override
+    public CpuState state() {
+        CpuState state = StateTransfer.save(cpu);
+        state.nmiPending = nmiPending.get();
+        return state;
+    }
+
+    @Override
+    public void setState(CpuState state) {
+        StateTransfer.load(cpu, state);
+        nmiPending.set(state.nmiPending);
+        forgetMemory();
+    }
+
+    @Override
+    public void memoryMapChanged(long address, long size) {
+        request(() -> {
+            cpu.mmu.flushAll();
+            cpu.code.written(address, size);
+        });
+    }
+
+    @Override
+    public void watchedMemoryWritten(long address, long size) {
+        request(() -> cpu.code.written(address, size));
+    }
+
+    @Override
+    public void setInterruptPending(boolean pending) {
+        cpu.interruptPending = pending;
+        if (pending) {
+            wake();
+        }
+    }
+
+    @Override
+    public void nonMaskableInterrupt() {
+        nmiPending.set(true);
+        wake();
+    }
+
+    @Override
+    public void init() {
+        request(this::reset);
+    }
+
+    @Override
+    public void startUp(int page) {
+        request(() -> {
+            if (cpu.activity == CpuState.Activity.WAITING_FOR_START_UP) {
+                cpu.segments.loadReal(Segment.CS, page << 8);
+                cpu.rip = 0;
+                cpu.activity = CpuState.Activity.RUNNING;
+            }
+        });
+    }
+
+    @Override
+    public void close() {
+        tiers.close();
+    }
+
+    private void reset() {
+        CpuState state = new CpuState();
+        state.registers[CpuState.RDX] = Cpuid.SIGNATURE;
+        state.activity = cpu.index == 0 ? CpuState.Activity.RUNNING : CpuState.Activity.WAITING_FOR_START_UP;
+        setState(state);
+    }
+
+    private void forgetMemory() {
+        cpu.mmu.flushAll();
+        cpu.code.clear();
+    }
+
+    private void request(Runnable work) {
+        requests.add(work);
+        wake();
+    }
+
+    private void wake() {
+        cpu.attention = true;
+        Thread thread = sleeper;
+        if (thread != null) {
+            LockSupport.unpark(thread);
+        }
+    }
+}

@@ -1,0 +1,146 @@
+package org.backplane.engine.soft.code;
+
+import com.github.icedland.iced.x86.Instruction;
+import com.github.icedland.iced.x86.Mnemonic;
+import com.github.icedland.iced.x86.dec.CodeReader;
+import com.github.icedland.iced.x86.dec.Decoder;
+import com.github.icedland.iced.x86.dec.DecoderError;
+import java.util.Arrays;
+import java.util.Objects;
+import org.backplane.api.engine.SystemBus;
+import org.backplane.engine.soft.cpu.Mode;
+import org.backplane.engine.soft.cpu.Processor;
+import org.backplane.engine.soft.lift.Parameter;
+import org.backplane.engine.soft.memory.HostMemory;
+import org.jspecify.annotations.Nullable;
+
+/** Decodes guest memory into {@link Block}s. */
+final class BlockDecoder {
+    private static final int MAX_INSTRUCTIONS = 48;
+    private static final int MAX_LENGTH = 15;
+
+    private final Processor cpu;
+    private final Handlers handlers;
+    private final Reader reader = new Reader();
+    private final Decoder[] decoders = {Decoders.of(2, reader), Decoders.of(4, reader), Decoders.of(8, reader)};
+    private final Instruction instruction = new Instruction();
+
+    BlockDecoder(Processor cpu, Handlers handlers) {
+        this.cpu = cpu;
+        this.handlers = handlers;
+    }
+
+    /** Decodes the code at the current instruction, whose physical address is given. */
+    Block decode(long address) {
+        Mode mode = new Mode(cpu.mode);
+        Decoder decoder = decoders[mode.codeSize() / 4];
+        int offset = Block.offsetInPage(address);
+        reader.open(cpu.code.watch(Block.pageOf(address)), offset);
+        long continuation = Block.NO_PAGE;
+        Chain chain = new Chain();
+        if (!decodeAt(decoder, offset, 0)) {
+            continuation = cpu.code.continuation();
+            reader.secondPage = cpu.code.watch(continuation);
+            decodeAt(decoder, offset, 0);
+            chain.append(new ContinuationCheck(continuation, offset));
+        }
+        int count = 0;
+        int length;
+        Flow flow;
+        do {
+            Handlers.Handler handler = handlers.of(instruction, mode);
+            InstructionOp prototype = handler.prototype();
+            if (prototype != null) {
+                InstructionOp op = (InstructionOp) prototype.copy();
+                op.take(instruction);
+                chain.append(op);
+            }
+            count++;
+            length = reader.position;
+            flow = handler.flow();
+        } while (flow == Flow.NEXT && continuation == Block.NO_PAGE && mayGrow(count) && decodeAt(decoder, offset, length));
+
+        Link taken = flow.isDirect() || flow.isIndirect()
+                ? new Link(address, mode.bits(), flow.isDirect() ? Parameter.IMMEDIATE.of(instruction) : -1)
+                : null;
+        Link fallThrough = flow.fallsThrough() ? new Link(address, mode.bits(), (long) offset + length) : null;
+        byte[] bytes = Arrays.copyOf(reader.bytes, length);
+        Op first = chain.close(taken, fallThrough);
+        return new Block(address, mode.bits(), bytes, count, flow, continuation, taken, fallThrough, first);
+    }
+
+    /** Interrupts are taken between blocks, so one does not end right after an STI where it can be helped. */
+    private boolean mayGrow(int count) {
+        return count < MAX_INSTRUCTIONS || (count == MAX_INSTRUCTIONS && instruction.getMnemonic() == Mnemonic.STI);
+    }
+
+    /** False if the instruction does not end in the pages at hand. */
+    private boolean decodeAt(Decoder decoder, int offset, int position) {
+        reader.position = position;
+        decoder.setIP((long) offset + position);
+        decoder.decode(instruction);
+        return decoder.getLastError() != DecoderError.NO_MORE_BYTES;
+    }
+
+    /** Keeps the bytes that it hands out, so that the translator later sees what the interpreter saw. */
+    private static final class Reader extends CodeReader {
+        final byte[] bytes = new byte[(MAX_INSTRUCTIONS + 2) * MAX_LENGTH];
+        int position;
+        long secondPage;
+        private long firstPage;
+        private int start;
+
+        void open(long hostPage, int offset) {
+            firstPage = hostPage;
+            secondPage = 0;
+            start = offset;
+        }
+
+        @Override
+        public int readByte() {
+            int offset = start + position;
+            long page = offset < SystemBus.PAGE_SIZE ? firstPage : secondPage;
+            if (page == 0) {
+                return -1;
+            }
+            bytes[position] = HostMemory.getByte(page + Block.offsetInPage(offset));
+            return bytes[position++] & 0xff;
+        }
+    }
+
+    private static final class Chain {
+        private @Nullable InstructionOp first;
+        private @Nullable InstructionOp last;
+
+        void append(InstructionOp op) {
+            if (last == null) {
+                first = op;
+            } else {
+                last.next = op;
+            }
+            last = op;
+        }
+
+        Op close(@Nullable Link taken, @Nullable Link fallThrough) {
+            if (first == null || last == null) {
+                return Objects.requireNonNull(fallThrough);
+            }
+            last.link = taken;
+            last.next = fallThrough;
+            return first;
+        }
+    }
+
+    private static final class ContinuationCheck extends InstructionOp {
+        ContinuationCheck(long page, int offset) {
+            this.immediate = page;
+            this.offset = (short) offset;
+        }
+
+        @Override
+        public @Nullable Op execute(Processor cpu) {
+            cpu.code.checkContinuation(immediate, offset);
+            return next;
+        }
+    }
+}

@@ -1,0 +1,195 @@
+package org.backplane.engine.soft.code;
+
+import java.util.Objects;
+import org.backplane.api.engine.SystemBus;
+import org.backplane.engine.soft.cpu.Fault;
+import org.backplane.engine.soft.cpu.Processor;
+import org.backplane.engine.soft.cpu.Restart;
+import org.backplane.engine.soft.cpu.Slots;
+import org.backplane.engine.soft.memory.Mmu;
+import org.backplane.engine.soft.memory.Tlb;
+import org.jspecify.annotations.Nullable;
+
+/** One CPU's decoded and translated code: finds it, and drops it when the bytes change or there is too much of it. */
+public final class CodeCache {
+    /** The bound, in units of about one decoded instruction, or 48 bytes of heap. At it, everything is dropped. */
+    private static final int CAPACITY = 2_000_000;
+
+    private static final int BLOCK_COST = 4;
+    private static final int PAGE_COST = 16;
+
+    /** After this many writes to its code, or that many beside it, a page has most likely been given another use. */
+    private static final int HITS_OF_A_REUSED_PAGE = 4;
+
+    private static final int MISSES_OF_A_REUSED_PAGE = 1024;
+
+    private final Processor cpu;
+    private final BlockDecoder decoder;
+    private final Translator translator;
+    private final BlockTable blocks = new BlockTable();
+    private final CodePages pages = new CodePages();
+
+    /** Counts what was ever added, since stale links can keep dropped code alive until everything goes. */
+    private long used;
+
+    public CodeCache(Processor cpu, Tiers tiers) {
+        this.cpu = cpu;
+        this.decoder = new BlockDecoder(cpu, tiers.handlers());
+        this.translator = new Translator(cpu, tiers, blocks, pages);
+    }
+
+    /** The code at RIP. */
+    public @Nullable Op start() {
+        return find(cpu.rip).enter(cpu);
+    }
+
+    /** For translated code: the code at the target of an indirect jump. */
+    public @Nullable Op jump(long rip) {
+        if (cpu.attention) {
+            cpu.rip = rip;
+            return null;
+        }
+        return find(rip).enter(cpu);
+    }
+
+    /** Sets the code base for running at an address, and returns the key of what is there, if the TLB knows it. */
+    long moveTo(long rip) {
+        long linear = (rip + cpu.fetchBase) & cpu.addressMask;
+        cpu.slots[Slots.CODE_BASE] = rip - Block.offsetInPage(linear);
+        return Block.key(Tlb.fetchAddress(cpu.tlb, linear), cpu.mode);
+    }
+
+    Block find(long rip) {
+        Block block = blocks.get(moveTo(rip));
+        return block != null ? block : fetch(rip);
+    }
+
+    private Block fetch(long rip) {
+        cpu.slots[Slots.INSTRUCTION] = rip - cpu.slots[Slots.CODE_BASE];
+        long address = cpu.mmu.fetchAddress((rip + cpu.fetchBase) & cpu.addressMask);
+        Block block = blocks.get(Block.key(address, cpu.mode));
+        if (block == null) {
+            block = decoder.decode(address);
+            translator.cool(block);
+            blocks.add(block);
+            Objects.requireNonNull(pages.get(address)).add(block);
+            if (block.continuation != Block.NO_PAGE) {
+                Objects.requireNonNull(pages.get(block.continuation)).add(block);
+            }
+            charge(BLOCK_COST + block.instructionCount);
+        }
+        return block;
+    }
+
+    /** Makes a physical page one that holds code, and returns where the host keeps it. */
+    long watch(long page) {
+        long host = cpu.bus.hostAddress(page, false);
+        if (host == SystemBus.ZERO_PAGE) {
+            host = cpu.bus.hostAddress(page, true);
+        }
+        if (host == SystemBus.NOT_RAM) {
+            cpu.bus.guestError("jumped to 0x" + Long.toHexString(page) + ", where there is no RAM");
+            throw Fault.invalidOpcode(); // the bus reads as all ones, which is no instruction
+        }
+        if (pages.get(page) == null) {
+            pages.add(new CodePage(page));
+            cpu.bus.watchWrites(page, true);
+            cpu.mmu.protect(page);
+            charge(PAGE_COST);
+        }
+        return host;
+    }
+
+    /** The physical page that follows the one being run. */
+    long continuation() {
+        return cpu.mmu.fetchAddress((cpu.slots[Slots.CODE_BASE] + cpu.fetchBase + SystemBus.PAGE_SIZE) & cpu.addressMask);
+    }
+
+    /** Before an instruction that crosses pages: makes sure that its second page is still the one that was decoded. */
+    public void checkContinuation(long page, int offset) {
+        cpu.slots[Slots.INSTRUCTION] = offset;
+        if (continuation() != page) {
+            written(find(cpu.currentInstruction()).address, 1);
+            throw new Restart();
+        }
+    }
+
+    public boolean holdsCode(long page) {
+        return pages.get(page) != null;
+    }
+
+    /** The CPU is about to write within one physical page. If code is there, it is dropped, and the instruction restarts. */
+    public void beforeWrite(long address, int size) {
+        CodePage page = pages.get(address);
+        if (page == null) {
+            return;
+        }
+        int from = Block.offsetInPage(address);
+        boolean hit = page.mayHoldCode(from, from + size);
+        if (hit ? ++page.hits >= HITS_OF_A_REUSED_PAGE : ++page.misses >= MISSES_OF_A_REUSED_PAGE && page.regions.isEmpty()) {
+            drop(page, 0, SystemBus.PAGE_SIZE);
+        } else if (hit) {
+            drop(page, from, from + size);
+        } else {
+            return;
+        }
+        if (!cpu.stepping) {
+            throw new Restart();
+        }
+    }
+
+    /** Drops the code from a range of physical addresses. No code may be running that goes on afterwards. */
+    public void written(long address, long size) {
+        for (CodePage page : pages.within(address, size)) {
+            long from = address - page.address;
+            drop(page, (int) Math.max(from, 0), (int) Math.min(from + size, SystemBus.PAGE_SIZE));
+        }
+    }
+
+    public void clear() {
+        written(0, 1L << Mmu.PHYSICAL_ADDRESS_BITS);
+        translator.clear();
+        used = 0;
+    }
+
+    /** Housekeeping, while no code is running. */
+    public void attend() {
+        used += translator.attend();
+        if (used > CAPACITY) {
+            clear();
+        }
+    }
+
+    /** Goes to the main loop, which starts the translation and then comes back to the block. */
+    @Nullable
+    Op becameHot(Block block) {
+        if (!translator.consider(block)) {
+            return block.entry;
+        }
+        cpu.rip = (cpu.slots[Slots.CODE_BASE] + block.offset()) & cpu.addressMask;
+        cpu.attention = true;
+        return null;
+    }
+
+    private void charge(int cost) {
+        used += cost;
+        if (used > CAPACITY) {
+            cpu.attention = true;
+        }
+    }
+
+    private void drop(CodePage page, int from, int to) {
+        for (Block block : page.take(from, to)) {
+            if (!block.isDropped()) {
+                blocks.remove(block);
+                block.key = Block.DROPPED;
+                block.entry = block.interpreted;
+            }
+        }
+        translator.retireStale(page);
+        if (page.blocks.isEmpty()) {
+            pages.remove(page);
+            cpu.bus.watchWrites(page.address, false);
+        }
+    }
+}

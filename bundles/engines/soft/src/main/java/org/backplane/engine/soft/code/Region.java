@@ -1,0 +1,58 @@
+package org.backplane.engine.soft.code;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The plan of a translation: blocks, in any pages, and the edges between them. Once planned, it does not change. */
+final class Region {
+    /** A block's place in a region. A successor is null where control leaves the region. */
+    static final class Node {
+        final Block block;
+
+        @Nullable
+        Node taken;
+
+        @Nullable
+        Node fallThrough;
+
+        /** Where an indirect jump is expected to go. */
+        final List<Node> predicted = new ArrayList<>();
+
+        boolean mostlyTaken;
+        boolean isEntry;
+        int predecessors;
+
+        Node(Block block) {
+            this.block = block;
+        }
+    }
+
+    private final List<Node> nodes;
+    private final List<Node> entries;
+
+    Region(List<Node> nodes) {
+        this.nodes = nodes;
+        this.entries = nodes.stream().filter(node -> node.isEntry).toList();
+    }
+
+    List<Node> nodes() {
+        return nodes;
+    }
+
+    List<Node> entries() {
+        return entries;
+    }
+
+    long address() {
+        return nodes.getFirst().block.address;
+    }
+
+    int instructionCount() {
+        return nodes.stream().mapToInt(node -> node.block.instructionCount).sum();
+    }
+
+    boolean isStale() {
+        return nodes.stream().anyMatch(node -> node.block.isDropped());
+    }
+}

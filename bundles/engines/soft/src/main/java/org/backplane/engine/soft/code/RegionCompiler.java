@@ -1,0 +1,219 @@
+package org.backplane.engine.soft.code;
+
+import static java.lang.constant.ConstantDescs.CD_int;
+import static java.lang.constant.ConstantDescs.CD_long;
+
+import com.github.icedland.iced.x86.Instruction;
+import java.lang.classfile.CodeBuilder;
+import java.lang.classfile.Label;
+import java.lang.classfile.instruction.SwitchCase;
+import java.lang.constant.ClassDesc;
+import java.lang.constant.MethodTypeDesc;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.Set;
+import org.backplane.api.engine.SystemBus;
+import org.backplane.engine.soft.code.Region.Node;
+import org.backplane.engine.soft.cpu.Mode;
+import org.backplane.engine.soft.cpu.Processor;
+import org.backplane.engine.soft.cpu.Slots;
+import org.backplane.engine.soft.ir.Emitter;
+import org.backplane.engine.soft.ir.Exit;
+import org.backplane.engine.soft.ir.Helper;
+import org.backplane.engine.soft.ir.Ir;
+import org.backplane.engine.soft.ir.Value;
+import org.backplane.engine.soft.lift.Ending;
+import org.backplane.engine.soft.lift.Lifter;
+import org.backplane.engine.soft.memory.Tlb;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes a region as one method. Blocks are strung into traces along their likelier edges, and each trace is one
+ * {@link Ir}. An edge to another page checks that the page is still the one that was planned, and every cycle checks for
+ * attention.
+ */
+final class RegionCompiler {
+    private static final Helper ATTENTION = Helper.ordered(Processor.class, "needsAttention");
+    private static final Helper FETCH_ADDRESS = Helper.ordered(Tlb.class, "fetchAddress");
+    private static final Helper CHECK_CONTINUATION = Helper.faulting(CodeCache.class, "checkContinuation");
+    private static final ClassDesc REGION_OP = Emitter.describe(RegionOp.class);
+    private static final ClassDesc CODE_CACHE = Emitter.describe(CodeCache.class);
+
+    private final CodeBuilder code;
+    private final Mode mode;
+    private final List<Link> exits;
+    private final Map<Node, Label> labels = new HashMap<>();
+    private final Set<Node> written = new HashSet<>();
+    private final Queue<Runnable> detours = new ArrayDeque<>();
+    private final Label throughLink;
+    private final Label throughLookUp;
+
+    private RegionCompiler(CodeBuilder code, Mode mode, List<Link> exits) {
+        this.code = code;
+        this.mode = mode;
+        this.exits = exits;
+        this.throughLink = code.newLabel();
+        this.throughLookUp = code.newLabel();
+    }
+
+    static RegionOp compile(Region region) {
+        Mode mode = new Mode(region.nodes().getFirst().block.mode);
+        List<Link> exits = new ArrayList<>();
+        byte[] classFile = OpClasses.build("Region_" + Long.toHexString(region.address()), RegionOp.class, code -> {
+            exits.clear(); // the class-file API may ask for the code twice
+            new RegionCompiler(code, mode, exits).write(region);
+        });
+        RegionOp op = OpClasses.instantiate(classFile, RegionOp.class);
+        op.exits = exits.toArray(Link[]::new);
+        return op;
+    }
+
+    private void write(Region region) {
+        List<SwitchCase> cases = new ArrayList<>();
+        region.entries().forEach(node -> cases.add(SwitchCase.of(cases.size(), label(node))));
+        Label noEntry = code.newLabel();
+        code.aload(0).getfield(REGION_OP, "entry", CD_int).tableswitch(noEntry, cases);
+        code.labelBinding(noEntry).aconst_null().areturn();
+        for (Node node : region.nodes()) {
+            // A node that is no entry was reached from an earlier one, so it is written or has its label by now.
+            if (!written.contains(node) && labels.containsKey(node)) {
+                trace(node);
+            }
+            while (!detours.isEmpty()) {
+                detours.remove().run();
+            }
+        }
+        writeExits();
+    }
+
+    /** All exits share these two, so that HotSpot inlines each look-up once. */
+    private void writeExits() {
+        code.labelBinding(throughLink).aload(0).getfield(REGION_OP, "exits", OpClasses.LINK.arrayType());
+        Handlers.follow(code.swap().aaload());
+        code.labelBinding(throughLookUp)
+                .aload(Emitter.CPU_LOCAL)
+                .getfield(Emitter.PROCESSOR, "code", CODE_CACHE)
+                .dup_x2()
+                .pop()
+                .invokevirtual(CODE_CACHE, "jump", MethodTypeDesc.of(OpClasses.OP, CD_long))
+                .areturn();
+    }
+
+    private void trace(Node first) {
+        code.labelBinding(label(first));
+        Ir ir = new Ir();
+        for (Node node = first; node != null; ) {
+            written.add(node);
+            node = block(ir, node);
+        }
+        Emitter.emit(code, ir);
+    }
+
+    /** Lifts a block with its way out, and returns the block that goes on in the same trace, if any. */
+    private @Nullable Node block(Ir ir, Node node) {
+        Block block = node.block;
+        if (block.continuation != Block.NO_PAGE) {
+            ir.call(CHECK_CONTINUATION, ir.constant(block.continuation), ir.constant(block.offset()));
+        }
+        Ending ending = new Ending.Next();
+        for (Instruction instruction : Decoders.instructions(block)) {
+            ending = Lifter.lift(ir, mode, instruction);
+        }
+        if (ending instanceof Ending.Left) {
+            return null;
+        }
+        if (ending instanceof Ending.Indirect indirect) {
+            indirect(ir, node, indirect.target());
+            return null;
+        }
+        boolean taken = node.mostlyTaken;
+        if (ending instanceof Ending.Branch branch) {
+            sideExit(ir, taken ? branch.condition().isZero() : branch.condition(), edge(node, !taken));
+        }
+        Edge edge = edge(node, taken);
+        Node target = edge.target;
+        if (target != null && !target.isEntry) {
+            enterPage(ir, edge, target);
+            return target;
+        }
+        jump(ir, edge);
+        return null;
+    }
+
+    private record Edge(Link link, @Nullable Node target) {}
+
+    private static Edge edge(Node node, boolean taken) {
+        return taken
+                ? new Edge(Objects.requireNonNull(node.block.taken), node.taken)
+                : new Edge(Objects.requireNonNull(node.block.fallThrough), node.fallThrough);
+    }
+
+    private void sideExit(Ir ir, Value condition, Edge edge) {
+        Node target = edge.target;
+        if (target == null) {
+            ir.exitIf(condition, through(edge.link));
+        } else if (edge.link.staysInPage() && !written.contains(target)) {
+            ir.exitIf(condition, new Exit.To(label(target)));
+        } else {
+            Label detour = code.newLabel();
+            ir.exitIf(condition, new Exit.To(detour));
+            detours.add(() -> {
+                code.labelBinding(detour);
+                Ir rest = new Ir();
+                jump(rest, edge);
+                Emitter.emit(code, rest);
+            });
+        }
+    }
+
+    private void jump(Ir ir, Edge edge) {
+        Node target = edge.target;
+        if (target == null) {
+            ir.exit(through(edge.link));
+            return;
+        }
+        if (written.contains(target)) {
+            ir.exitIf(ir.call(ATTENTION), through(edge.link));
+        }
+        enterPage(ir, edge, target);
+        ir.exit(new Exit.To(label(target)));
+    }
+
+    private void enterPage(Ir ir, Edge edge, Node target) {
+        if (!edge.link.staysInPage()) {
+            Value base = ir.get(Slots.CODE_BASE).add(Block.pageOf(edge.link.offset)).zeroExtend(mode.codeSize());
+            Value found = ir.call(FETCH_ADDRESS, base);
+            ir.exitIf(found.isNotEqual(ir.constant(Block.pageOf(target.block.address))), through(edge.link));
+            ir.set(Slots.CODE_BASE, base);
+        }
+    }
+
+    private void indirect(Ir ir, Node node, Value rip) {
+        Exit lookUp = new Exit.Through(exit -> exit.goto_(throughLookUp));
+        if (!node.predicted.isEmpty()) {
+            ir.exitIf(ir.call(ATTENTION), lookUp, rip);
+            ir.set(Slots.CODE_BASE, rip.and(-SystemBus.PAGE_SIZE));
+            Value found = ir.call(FETCH_ADDRESS, rip);
+            for (Node target : node.predicted) {
+                ir.exitIf(found.isEqual(ir.constant(target.block.address)), new Exit.To(label(target)));
+            }
+        }
+        ir.exit(lookUp, rip);
+    }
+
+    private Exit through(Link link) {
+        int index = exits.size();
+        exits.add(link);
+        return new Exit.Through(exit -> exit.loadConstant(index).goto_(throughLink));
+    }
+
+    private Label label(Node node) {
+        return labels.computeIfAbsent(node, unused -> code.newLabel());
+    }
+}

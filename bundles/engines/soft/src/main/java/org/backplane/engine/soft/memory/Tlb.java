@@ -1,0 +1,116 @@
+package org.backplane.engine.soft.memory;
+
+import org.backplane.api.engine.SystemBus;
+
+/**
+ * Translations for one privilege, direct-mapped, in an array that generated code looks into.
+ *
+ * <p>A data entry has a tag for reading, a tag for writing, and what to add to a linear address to get the host's. A code
+ * entry has one tag, and what to add to get the guest's physical address. A tag is the address of the linear page.
+ */
+public final class Tlb {
+    public static final long MISS = -1;
+
+    static final long PAGE_MASK = -SystemBus.PAGE_SIZE;
+    static final int READ_TAG = 0;
+    static final int WRITE_TAG = 1;
+    static final int DELTA = 2;
+
+    /** The physical page, and the two bits below. */
+    private static final int ORIGIN = 3;
+
+    private static final long GLOBAL = 1;
+    private static final long LISTED = 2;
+    private static final int STRIDE = 4;
+    private static final int DATA_ENTRIES = 4096;
+    private static final int CODE_ENTRIES = 1024;
+
+    final long[] entries = new long[(DATA_ENTRIES + CODE_ENTRIES) * STRIDE];
+
+    /** The entries that a change of address space must drop, so that it costs only as much as was used. */
+    private final int[] listed = new int[DATA_ENTRIES + CODE_ENTRIES];
+
+    private int listedCount;
+
+    Tlb() {
+        flushAll();
+    }
+
+    static int dataEntry(long address) {
+        return (int) (address >>> 10) & (DATA_ENTRIES - 1) * STRIDE;
+    }
+
+    private static int codeEntry(long address) {
+        return DATA_ENTRIES * STRIDE + ((int) (address >>> 10) & (CODE_ENTRIES - 1) * STRIDE);
+    }
+
+    /** The physical address from which a linear one is fetched, or {@link #MISS}. */
+    public static long fetchAddress(long[] tlb, long address) {
+        int entry = codeEntry(address);
+        return tlb[entry] == (address & PAGE_MASK) ? address + tlb[entry + DELTA] : MISS;
+    }
+
+    void putData(long address, long physicalPage, long hostPage, boolean writable, boolean global) {
+        long page = address & PAGE_MASK;
+        put(dataEntry(address), page, writable ? page : MISS, hostPage - page, physicalPage, global);
+    }
+
+    void putCode(long address, long physicalPage, boolean global) {
+        long page = address & PAGE_MASK;
+        put(codeEntry(address), page, MISS, physicalPage - page, physicalPage, global);
+    }
+
+    private void put(int entry, long readTag, long writeTag, long delta, long physicalPage, boolean global) {
+        long isListed = entries[entry + ORIGIN] & LISTED;
+        if (!global && isListed == 0) {
+            listed[listedCount++] = entry;
+            isListed = LISTED;
+        }
+        entries[entry + READ_TAG] = readTag;
+        entries[entry + WRITE_TAG] = writeTag;
+        entries[entry + DELTA] = delta;
+        entries[entry + ORIGIN] = physicalPage | isListed | (global ? GLOBAL : 0);
+    }
+
+    void flushAll() {
+        for (int entry = 0; entry < entries.length; entry += STRIDE) {
+            drop(entry);
+            entries[entry + ORIGIN] = 0;
+        }
+        listedCount = 0;
+    }
+
+    void flushAllButGlobal() {
+        for (int i = 0; i < listedCount; i++) {
+            int entry = listed[i];
+            entries[entry + ORIGIN] &= ~LISTED;
+            if ((entries[entry + ORIGIN] & GLOBAL) == 0) {
+                drop(entry);
+            }
+        }
+        listedCount = 0;
+    }
+
+    void flushPage(long page) {
+        if (entries[dataEntry(page)] == page) {
+            drop(dataEntry(page));
+        }
+        if (entries[codeEntry(page)] == page) {
+            drop(codeEntry(page));
+        }
+    }
+
+    /** Sends writes to a physical page down the slow path. */
+    void protect(long physicalPage) {
+        for (int entry = 0; entry < DATA_ENTRIES * STRIDE; entry += STRIDE) {
+            if ((entries[entry + ORIGIN] & PAGE_MASK) == physicalPage) {
+                entries[entry + WRITE_TAG] = MISS;
+            }
+        }
+    }
+
+    private void drop(int entry) {
+        entries[entry + READ_TAG] = MISS;
+        entries[entry + WRITE_TAG] = MISS;
+    }
+}
