@@ -15,8 +15,9 @@ import org.osgi.service.component.annotations.Component;
 /** Runs x86-64 code on any host: it interprets, and translates what is hot to JVM bytecode. */
 @Component
 public final class SoftEngine implements Engine {
-    private static final Key<Boolean> TRANSLATE =
-            Key.flag("translate", "whether hot code is translated to JVM bytecode").orElse("on");
+    private static final Key<Boolean> TRANSLATE = Key.flag(
+                    "translate", "whether hot code is translated to JVM bytecode")
+            .orElse("on");
 
     /** How often a block runs before it is worth the time that the JVM needs to compile it. */
     private static final int HOT = Integer.getInteger("hot", 3000);

@@ -58,7 +58,10 @@ final class BlockDecoder {
             count++;
             length = reader.position;
             flow = handler.flow();
-        } while (flow == Flow.NEXT && continuation == Block.NO_PAGE && mayGrow(count) && decodeAt(decoder, offset, length));
+        } while (flow == Flow.NEXT
+                && continuation == Block.NO_PAGE
+                && mayGrow(count)
+                && decodeAt(decoder, offset, length));
 
         Link taken = flow.isDirect() || flow.isIndirect()
                 ? new Link(address, mode.bits(), flow.isDirect() ? Parameter.IMMEDIATE.of(instruction) : -1)

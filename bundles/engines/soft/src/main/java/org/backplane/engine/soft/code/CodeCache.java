@@ -102,7 +102,8 @@ public final class CodeCache {
 
     /** The physical page that follows the one being run. */
     long continuation() {
-        return cpu.mmu.fetchAddress((cpu.slots[Slots.CODE_BASE] + cpu.fetchBase + SystemBus.PAGE_SIZE) & cpu.addressMask);
+        return cpu.mmu.fetchAddress(
+                (cpu.slots[Slots.CODE_BASE] + cpu.fetchBase + SystemBus.PAGE_SIZE) & cpu.addressMask);
     }
 
     /** Before an instruction that crosses pages: makes sure that its second page is still the one that was decoded. */
@@ -126,7 +127,9 @@ public final class CodeCache {
         }
         int from = Block.offsetInPage(address);
         boolean hit = page.mayHoldCode(from, from + size);
-        if (hit ? ++page.hits >= HITS_OF_A_REUSED_PAGE : ++page.misses >= MISSES_OF_A_REUSED_PAGE && page.regions.isEmpty()) {
+        if (hit
+                ? ++page.hits >= HITS_OF_A_REUSED_PAGE
+                : ++page.misses >= MISSES_OF_A_REUSED_PAGE && page.regions.isEmpty()) {
             drop(page, 0, SystemBus.PAGE_SIZE);
         } else if (hit) {
             drop(page, from, from + size);

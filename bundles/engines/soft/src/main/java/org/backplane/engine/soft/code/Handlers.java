@@ -27,10 +27,10 @@ public final class Handlers {
 
     private static final Exit TO_NEXT = new Exit.Through(
             code -> code.aload(0).getfield(INSTRUCTION_OP, "next", OpClasses.OP).areturn());
-    private static final Exit TAKEN = new Exit.Through(
-            code -> follow(code.aload(0).getfield(INSTRUCTION_OP, "link", OpClasses.LINK)));
-    private static final Exit NOT_TAKEN = new Exit.Through(code -> follow(
-            code.aload(0).getfield(INSTRUCTION_OP, "next", OpClasses.OP).checkcast(OpClasses.LINK)));
+    private static final Exit TAKEN =
+            new Exit.Through(code -> follow(code.aload(0).getfield(INSTRUCTION_OP, "link", OpClasses.LINK)));
+    private static final Exit NOT_TAKEN = new Exit.Through(code ->
+            follow(code.aload(0).getfield(INSTRUCTION_OP, "next", OpClasses.OP).checkcast(OpClasses.LINK)));
     private static final Exit INDIRECT = new Exit.Through(code -> code.aload(0)
             .getfield(INSTRUCTION_OP, "link", OpClasses.LINK)
             .dup_x2()
@@ -54,7 +54,9 @@ public final class Handlers {
 
     /** Follows the link that is on the stack. */
     static void follow(CodeBuilder code) {
-        code.aload(Emitter.CPU_LOCAL).invokevirtual(OpClasses.LINK, "execute", OpClasses.EXECUTE).areturn();
+        code.aload(Emitter.CPU_LOCAL)
+                .invokevirtual(OpClasses.LINK, "execute", OpClasses.EXECUTE)
+                .areturn();
     }
 
     private static Handler generate(Instruction instruction, Mode mode) {

@@ -23,20 +23,27 @@ final class OpClasses {
     static byte[] build(String name, Class<? extends Op> parent, Consumer<CodeBuilder> body) {
         ClassDesc superclass = Emitter.describe(parent);
         return ClassFile.of()
-                .build(ClassDesc.of(Op.class.getPackageName(), name), type -> type.withSuperclass(superclass)
-                        .withFlags(ClassFile.ACC_FINAL | ClassFile.ACC_SUPER)
-                        .withMethodBody(INIT_NAME, MTD_void, 0, code -> code.aload(0)
-                                .invokespecial(superclass, INIT_NAME, MTD_void)
-                                .return_())
-                        .withMethodBody("execute", EXECUTE, ClassFile.ACC_PUBLIC, code -> {
-                            Emitter.prologue(code);
-                            body.accept(code);
-                        }));
+                .build(
+                        ClassDesc.of(Op.class.getPackageName(), name),
+                        type -> type.withSuperclass(superclass)
+                                .withFlags(ClassFile.ACC_FINAL | ClassFile.ACC_SUPER)
+                                .withMethodBody(
+                                        INIT_NAME,
+                                        MTD_void,
+                                        0,
+                                        code -> code.aload(0)
+                                                .invokespecial(superclass, INIT_NAME, MTD_void)
+                                                .return_())
+                                .withMethodBody("execute", EXECUTE, ClassFile.ACC_PUBLIC, code -> {
+                                    Emitter.prologue(code);
+                                    body.accept(code);
+                                }));
     }
 
     static <T extends Op> T instantiate(byte[] classFile, Class<T> parent) {
         try {
-            Class<?> type = MethodHandles.lookup().defineHiddenClass(classFile, true).lookupClass();
+            Class<?> type =
+                    MethodHandles.lookup().defineHiddenClass(classFile, true).lookupClass();
             return parent.cast(type.getDeclaredConstructor().newInstance());
         } catch (ReflectiveOperationException e) {
             throw new LinkageError("a generated class cannot be used", e);

@@ -187,7 +187,8 @@ final class RegionCompiler {
 
     private void enterPage(Ir ir, Edge edge, Node target) {
         if (!edge.link.staysInPage()) {
-            Value base = ir.get(Slots.CODE_BASE).add(Block.pageOf(edge.link.offset)).zeroExtend(mode.codeSize());
+            Value base =
+                    ir.get(Slots.CODE_BASE).add(Block.pageOf(edge.link.offset)).zeroExtend(mode.codeSize());
             Value found = ir.call(FETCH_ADDRESS, base);
             ir.exitIf(found.isNotEqual(ir.constant(Block.pageOf(target.block.address))), through(edge.link));
             ir.set(Slots.CODE_BASE, base);

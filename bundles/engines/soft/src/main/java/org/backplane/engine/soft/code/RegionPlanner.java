@@ -82,7 +82,8 @@ final class RegionPlanner {
             node.fallThrough = connect(block.fallThrough, inflow);
             if (block.flow.isDirect()) {
                 node.taken = connect(block.taken, inflow);
-                node.mostlyTaken = block.fallThrough == null || Objects.requireNonNull(block.taken).count > block.fallThrough.count;
+                node.mostlyTaken = block.fallThrough == null
+                        || Objects.requireNonNull(block.taken).count > block.fallThrough.count;
             } else if (block.flow == Flow.RETURN) {
                 node.predicted.addAll(returnSites);
             } else {

@@ -24,8 +24,10 @@ public record Tiers(Handlers handlers, int threshold, Executor compiler) impleme
         return new Tiers(
                 handlers,
                 threshold,
-                Executors.newSingleThreadExecutor(
-                        Thread.ofPlatform().daemon().name(machine + "/translator").factory()));
+                Executors.newSingleThreadExecutor(Thread.ofPlatform()
+                        .daemon()
+                        .name(machine + "/translator")
+                        .factory()));
     }
 
     @Override

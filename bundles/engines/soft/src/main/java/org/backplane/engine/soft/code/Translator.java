@@ -101,7 +101,10 @@ final class Translator {
             code = RegionCompiler.compile(region);
             code.warmUp(cpu);
         } catch (RuntimeException | LinkageError e) {
-            LOG.warn("guest code at 0x{} cannot be translated, and stays interpreted", Long.toHexString(region.address()), e);
+            LOG.warn(
+                    "guest code at 0x{} cannot be translated, and stays interpreted",
+                    Long.toHexString(region.address()),
+                    e);
         }
         finished.add(new Compiled(region, code));
         cpu.attention = true;

@@ -103,12 +103,11 @@ public final class LazyFlags {
 
     /** All six flags, as in RFLAGS. */
     public static long all(int kind, long result, long operand) {
-        long adjust =
-                switch (operation(kind)) {
-                    case LOGIC, SHIFT_LEFT, SHIFT_RIGHT -> 0;
-                    case EXPLICIT -> operand;
-                    default -> firstOperand(kind, result, operand) ^ operand ^ result;
-                };
+        long adjust = switch (operation(kind)) {
+            case LOGIC, SHIFT_LEFT, SHIFT_RIGHT -> 0;
+            case EXPLICIT -> operand;
+            default -> firstOperand(kind, result, operand) ^ operand ^ result;
+        };
         return (carry(kind, result, operand) ? Rflags.CF : 0)
                 | (parity(kind, result, operand) ? Rflags.PF : 0)
                 | (adjust & Rflags.AF)

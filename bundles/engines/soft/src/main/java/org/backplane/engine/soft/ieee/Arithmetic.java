@@ -121,8 +121,8 @@ public final class Arithmetic {
             long low = odd ? 0 : a.high << 63;
             long root = integerSquareRoot(high, low);
             long excessLow = low - root * root;
-            boolean excessIsWide =
-                    high - Math.unsignedMultiplyHigh(root, root) != (Long.compareUnsigned(low, root * root) < 0 ? 1 : 0);
+            boolean excessIsWide = high - Math.unsignedMultiplyHigh(root, root)
+                    != (Long.compareUnsigned(low, root * root) < 0 ? 1 : 0);
             boolean overHalf = excessIsWide || Long.compareUnsigned(excessLow, root) > 0;
             a.set(false, a.exponent >> 1, root, restOfResult(excessIsWide || excessLow != 0, overHalf));
         }

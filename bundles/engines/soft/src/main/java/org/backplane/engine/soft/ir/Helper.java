@@ -32,7 +32,8 @@ public final class Helper {
     }
 
     /** A parameter or the receiver; {@code field} names the processor's field that fills it, if one does. */
-    record Input(Class<?> type, ClassDesc descriptor, @Nullable String field) {}
+    record Input(
+            Class<?> type, ClassDesc descriptor, @Nullable String field) {}
 
     final Effect effect;
     final ClassDesc owner;

@@ -42,9 +42,8 @@ final class Simplifier {
             case SHIFT_LEFT, SHIFT_RIGHT, SHIFT_RIGHT_SIGNED -> (b & 63) == 0 ? a : null;
             case AND -> masked(a, b);
             case SIGN_EXTEND -> signExtended(a, (int) b);
-            case EQUAL -> b == 0 && a.operation.isComparison()
-                    ? binary(a.operation.opposite(), a.inputs[0], a.inputs[1])
-                    : null;
+            case EQUAL ->
+                b == 0 && a.operation.isComparison() ? binary(a.operation.opposite(), a.inputs[0], a.inputs[1]) : null;
             case NOT_EQUAL -> b == 0 && a.possibleBits == 1 ? a : null;
             default -> null;
         };

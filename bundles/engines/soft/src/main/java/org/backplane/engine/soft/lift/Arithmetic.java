@@ -13,9 +13,12 @@ final class Arithmetic {
 
     static boolean lift(Lifter x) {
         switch (x.mnemonic()) {
-            case Mnemonic.ADD, Mnemonic.ADC, Mnemonic.SUB, Mnemonic.SBB, Mnemonic.AND, Mnemonic.OR, Mnemonic.XOR -> binary(x);
+            case Mnemonic.ADD, Mnemonic.ADC, Mnemonic.SUB, Mnemonic.SBB, Mnemonic.AND, Mnemonic.OR, Mnemonic.XOR ->
+                binary(x);
             case Mnemonic.CMP -> compare(x, x.size(0), x.read(0), x.read(1));
-            case Mnemonic.TEST -> x.flags.setLogic(x.size(0), low(x, x.read(0)).and(low(x, x.read(1))).zeroExtend(x.size(0)));
+            case Mnemonic.TEST ->
+                x.flags.setLogic(
+                        x.size(0), low(x, x.read(0)).and(low(x, x.read(1))).zeroExtend(x.size(0)));
             case Mnemonic.INC, Mnemonic.DEC, Mnemonic.NEG, Mnemonic.NOT -> unary(x);
             case Mnemonic.CLC -> x.flags.setCarry(x.constant(0));
             case Mnemonic.STC -> x.flags.setCarry(x.constant(1));
@@ -41,16 +44,15 @@ final class Arithmetic {
         Value a = low(x, target.readForUpdate());
         Value b = low(x, x.read(1));
         Value carry = x.flags.carry();
-        Value result =
-                switch (x.mnemonic()) {
-                    case Mnemonic.ADD -> a.add(b);
-                    case Mnemonic.ADC -> a.add(b).add(carry);
-                    case Mnemonic.SUB -> a.subtract(b);
-                    case Mnemonic.SBB -> a.subtract(b).subtract(carry);
-                    case Mnemonic.AND -> a.and(b);
-                    case Mnemonic.OR -> a.or(b);
-                    default -> a.xor(b);
-                };
+        Value result = switch (x.mnemonic()) {
+            case Mnemonic.ADD -> a.add(b);
+            case Mnemonic.ADC -> a.add(b).add(carry);
+            case Mnemonic.SUB -> a.subtract(b);
+            case Mnemonic.SBB -> a.subtract(b).subtract(carry);
+            case Mnemonic.AND -> a.and(b);
+            case Mnemonic.OR -> a.or(b);
+            default -> a.xor(b);
+        };
         result = result.zeroExtend(size);
         target.write(result);
         switch (x.mnemonic()) {

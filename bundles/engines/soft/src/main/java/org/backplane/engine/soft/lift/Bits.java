@@ -37,7 +37,10 @@ final class Bits {
         Value index = x.read(1);
         // An index in a register may reach any bit of memory, before the operand or after it.
         Operand target = x.isMemory(0) && x.kind(1) == OpKind.REGISTER
-                ? new Operand.Memory(x.memory().plus(index.signExtend(size).shiftRightSigned(3).and(-size)), size)
+                ? new Operand.Memory(
+                        x.memory()
+                                .plus(index.signExtend(size).shiftRightSigned(3).and(-size)),
+                        size)
                 : x.operand(0);
         Value value = x.mnemonic() == Mnemonic.BT ? target.read() : target.readForUpdate();
         Value position = index.and(8L * size - 1);

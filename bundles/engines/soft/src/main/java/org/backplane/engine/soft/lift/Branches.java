@@ -85,12 +85,11 @@ final class Branches {
     }
 
     private static void nearReturn(Lifter x) {
-        int size =
-                switch (x.code()) {
-                    case Code.RETNQ, Code.RETNQ_IMM16 -> 8;
-                    case Code.RETND, Code.RETND_IMM16 -> 4;
-                    default -> 2;
-                };
+        int size = switch (x.code()) {
+            case Code.RETNQ, Code.RETNQ_IMM16 -> 8;
+            case Code.RETND, Code.RETND_IMM16 -> 4;
+            default -> 2;
+        };
         Stack stack = new Stack(x);
         Value target = checked(x, stack.pop(size));
         stack.release(x.operandCount() == 1 ? x.immediate() : x.constant(0)).commit();

@@ -2,7 +2,6 @@ package org.backplane.engine.soft.lift;
 
 import com.github.icedland.iced.x86.Mnemonic;
 import org.backplane.engine.soft.cpu.LazyFlags;
-import org.backplane.engine.soft.cpu.Rflags;
 import org.backplane.engine.soft.cpu.Slots;
 import org.backplane.engine.soft.ir.Value;
 

@@ -99,9 +99,10 @@ public final class Flags {
             case ConditionCode.O -> ask(OVERFLOW);
             case ConditionCode.B -> carry();
             case ConditionCode.E -> zero();
-            case ConditionCode.BE -> follows(LazyFlags.SUBTRACT)
-                    ? unsigned(operand()).isBelow(unsigned(first())).isZero()
-                    : carry().or(zero());
+            case ConditionCode.BE ->
+                follows(LazyFlags.SUBTRACT)
+                        ? unsigned(operand()).isBelow(unsigned(first())).isZero()
+                        : carry().or(zero());
             case ConditionCode.S -> sign();
             case ConditionCode.P -> ask(PARITY);
             case ConditionCode.L -> less();
@@ -141,7 +142,9 @@ public final class Flags {
         if (follows(LazyFlags.SUBTRACT)) {
             return signed(operand()).isLess(signed(first())).isZero();
         }
-        return follows(LazyFlags.LOGIC) ? signed(result()).isLess(ir.constant(1)) : ask(LESS).or(zero());
+        return follows(LazyFlags.LOGIC)
+                ? signed(result()).isLess(ir.constant(1))
+                : ask(LESS).or(zero());
     }
 
     private Value ask(Helper helper) {

@@ -1,7 +1,6 @@
 package org.backplane.engine.soft.lift;
 
 import com.github.icedland.iced.x86.Code;
-import com.github.icedland.iced.x86.MemorySize;
 import com.github.icedland.iced.x86.Mnemonic;
 import com.github.icedland.iced.x86.OpKind;
 import com.github.icedland.iced.x86.Register;
@@ -34,7 +33,10 @@ final class SegmentInstructions {
             case Mnemonic.MOV -> {
                 return move(x);
             }
-            case Mnemonic.PUSH -> new Stack(x).push(x.stackBytes(), x.call(SELECTOR, x.register(0))).commit();
+            case Mnemonic.PUSH ->
+                new Stack(x)
+                        .push(x.stackBytes(), x.call(SELECTOR, x.register(0)))
+                        .commit();
             case Mnemonic.POP -> {
                 Stack stack = new Stack(x);
                 x.call(MOVE, x.register(0), stack.pop(x.stackBytes()).zeroExtend(2));

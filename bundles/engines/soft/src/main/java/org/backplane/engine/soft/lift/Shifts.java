@@ -89,8 +89,9 @@ final class Shifts {
 
     private void rotate(boolean left) {
         Value up = (left ? count : count.negate()).and(bits - 1);
-        Value result =
-                value.shiftLeft(up).or(value.shiftRight(x.constant(bits).subtract(up))).zeroExtend(size);
+        Value result = value.shiftLeft(up)
+                .or(value.shiftRight(x.constant(bits).subtract(up)))
+                .zeroExtend(size);
         finishRotation(left, result, result.bit(left ? 0 : bits - 1));
     }
 

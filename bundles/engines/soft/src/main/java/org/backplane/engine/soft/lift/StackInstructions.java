@@ -44,7 +44,11 @@ final class StackInstructions {
             }
             case Mnemonic.ENTER -> {
                 int size = x.code() == Code.ENTERQ_IMM16_IMM8 ? 8 : x.code() == Code.ENTERD_IMM16_IMM8 ? 4 : 2;
-                x.call(ENTER, x.constant(size), x.immediate(), x.parameter(Parameter.DISPLACEMENT).and(31));
+                x.call(
+                        ENTER,
+                        x.constant(size),
+                        x.immediate(),
+                        x.parameter(Parameter.DISPLACEMENT).and(31));
             }
             case Mnemonic.LEAVE -> leave(x, x.code() == Code.LEAVEQ ? 8 : x.code() == Code.LEAVED ? 4 : 2);
             default -> {

@@ -24,16 +24,15 @@ final class StringInstructions {
         if (!Code.isStringInstruction(x.code())) {
             return false;
         }
-        int operation =
-                switch (x.mnemonic()) {
-                    case Mnemonic.MOVSB, Mnemonic.MOVSW, Mnemonic.MOVSD, Mnemonic.MOVSQ -> Strings.MOVE;
-                    case Mnemonic.STOSB, Mnemonic.STOSW, Mnemonic.STOSD, Mnemonic.STOSQ -> Strings.STORE;
-                    case Mnemonic.LODSB, Mnemonic.LODSW, Mnemonic.LODSD, Mnemonic.LODSQ -> Strings.LOAD;
-                    case Mnemonic.CMPSB, Mnemonic.CMPSW, Mnemonic.CMPSD, Mnemonic.CMPSQ -> Strings.COMPARE;
-                    case Mnemonic.SCASB, Mnemonic.SCASW, Mnemonic.SCASD, Mnemonic.SCASQ -> Strings.SCAN;
-                    case Mnemonic.INSB, Mnemonic.INSW, Mnemonic.INSD -> Strings.INPUT;
-                    default -> Strings.OUTPUT;
-                };
+        int operation = switch (x.mnemonic()) {
+            case Mnemonic.MOVSB, Mnemonic.MOVSW, Mnemonic.MOVSD, Mnemonic.MOVSQ -> Strings.MOVE;
+            case Mnemonic.STOSB, Mnemonic.STOSW, Mnemonic.STOSD, Mnemonic.STOSQ -> Strings.STORE;
+            case Mnemonic.LODSB, Mnemonic.LODSW, Mnemonic.LODSD, Mnemonic.LODSQ -> Strings.LOAD;
+            case Mnemonic.CMPSB, Mnemonic.CMPSW, Mnemonic.CMPSD, Mnemonic.CMPSQ -> Strings.COMPARE;
+            case Mnemonic.SCASB, Mnemonic.SCASW, Mnemonic.SCASD, Mnemonic.SCASQ -> Strings.SCAN;
+            case Mnemonic.INSB, Mnemonic.INSW, Mnemonic.INSD -> Strings.INPUT;
+            default -> Strings.OUTPUT;
+        };
         int repeat = x.hasRepeatPrefix(true)
                 ? Strings.WHILE_EQUAL
                 : x.hasRepeatPrefix(false) ? Strings.WHILE_NOT_EQUAL : Strings.ONCE;

@@ -95,13 +95,16 @@ final class SystemInstructions {
             }
             case Mnemonic.SMSW -> x.write(0, x.call(STATUS_WORD));
             case Mnemonic.LMSW, Mnemonic.CLTS -> {
-                Value word = x.mnemonic() == Mnemonic.LMSW ? x.read(0) : x.call(STATUS_WORD).and(~ControlBits.CR0_TS);
+                Value word = x.mnemonic() == Mnemonic.LMSW
+                        ? x.read(0)
+                        : x.call(STATUS_WORD).and(~ControlBits.CR0_TS);
                 x.call(LOAD_STATUS_WORD, word);
                 x.leave();
             }
             case Mnemonic.RDMSR -> split(x, x.call(RDMSR, x.ir.get(Slots.RCX)));
             case Mnemonic.WRMSR -> {
-                Value value = x.ir.get(Slots.RDX).shiftLeft(32).or(x.ir.get(Slots.RAX).zeroExtend(4));
+                Value value =
+                        x.ir.get(Slots.RDX).shiftLeft(32).or(x.ir.get(Slots.RAX).zeroExtend(4));
                 x.call(WRMSR, x.ir.get(Slots.RCX), value);
                 x.leave();
             }

@@ -56,13 +56,12 @@ final class SoftFloats {
     }
 
     static boolean holds(int predicate, int relation) {
-        boolean plain =
-                switch (predicate & 3) {
-                    case 0 -> relation == Relation.EQUAL;
-                    case 1 -> relation == Relation.LESS;
-                    case 2 -> relation == Relation.LESS || relation == Relation.EQUAL;
-                    default -> relation == Relation.UNORDERED;
-                };
+        boolean plain = switch (predicate & 3) {
+            case 0 -> relation == Relation.EQUAL;
+            case 1 -> relation == Relation.LESS;
+            case 2 -> relation == Relation.LESS || relation == Relation.EQUAL;
+            default -> relation == Relation.UNORDERED;
+        };
         return plain == ((predicate & 4) == 0);
     }
 

@@ -32,7 +32,8 @@ public final class StringComparison {
     }
 
     /** A bit for each element of the text: what the manuals call IntRes2. */
-    public static int compare(long low, long high, int length, long textLow, long textHigh, int textLength, int control) {
+    public static int compare(
+            long low, long high, int length, long textLow, long textHigh, int textLength, int control) {
         int all = (1 << capacity(control)) - 1;
         int inText = (1 << textLength) - 1;
         int result = 0;

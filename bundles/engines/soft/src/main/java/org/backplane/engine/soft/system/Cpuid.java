@@ -128,22 +128,22 @@ public final class Cpuid {
     }
 
     private static int[] leaf(Processor cpu, int leaf, int subleaf) {
-        int[] answer =
-                switch (leaf) {
-                    case 0 -> new int[] {LAST_LEAF, text(VENDOR, 0), text(VENDOR, 2), text(VENDOR, 1)};
-                    case 1 -> new int[] {SIGNATURE, cpu.index << 24 | 64 / 8 << 8, 0, 0};
-                    case 2 -> new int[] {0xff01, 0, 0, 0}; // the caches are in leaf 4
-                    case 4 -> cache(subleaf);
-                    case 0x15 -> new int[] {1, 1, CLOCK_MEGAHERTZ * 1_000_000, 0};
-                    case 0x16 -> new int[] {CLOCK_MEGAHERTZ, CLOCK_MEGAHERTZ, CLOCK_MEGAHERTZ, 0};
-                    case EXTENDED -> new int[] {LAST_EXTENDED_LEAF, 0, 0, 0};
-                    case EXTENDED + 2, EXTENDED + 3, EXTENDED + 4 -> {
-                        int word = 4 * (leaf - EXTENDED - 2);
-                        yield new int[] {text(BRAND, word), text(BRAND, word + 1), text(BRAND, word + 2), text(BRAND, word + 3)};
-                    }
-                    case EXTENDED + 8 -> new int[] {48 << 8 | Mmu.PHYSICAL_ADDRESS_BITS, 0, 0, 0};
-                    default -> new int[4];
+        int[] answer = switch (leaf) {
+            case 0 -> new int[] {LAST_LEAF, text(VENDOR, 0), text(VENDOR, 2), text(VENDOR, 1)};
+            case 1 -> new int[] {SIGNATURE, cpu.index << 24 | 64 / 8 << 8, 0, 0};
+            case 2 -> new int[] {0xff01, 0, 0, 0}; // the caches are in leaf 4
+            case 4 -> cache(subleaf);
+            case 0x15 -> new int[] {1, 1, CLOCK_MEGAHERTZ * 1_000_000, 0};
+            case 0x16 -> new int[] {CLOCK_MEGAHERTZ, CLOCK_MEGAHERTZ, CLOCK_MEGAHERTZ, 0};
+            case EXTENDED -> new int[] {LAST_EXTENDED_LEAF, 0, 0, 0};
+            case EXTENDED + 2, EXTENDED + 3, EXTENDED + 4 -> {
+                int word = 4 * (leaf - EXTENDED - 2);
+                yield new int[] {text(BRAND, word), text(BRAND, word + 1), text(BRAND, word + 2), text(BRAND, word + 3)
                 };
+            }
+            case EXTENDED + 8 -> new int[] {48 << 8 | Mmu.PHYSICAL_ADDRESS_BITS, 0, 0, 0};
+            default -> new int[4];
+        };
         for (Feature feature : Feature.values()) {
             if (feature.leaf == leaf && (leaf != 7 || subleaf == 0) && (feature != Feature.APIC || hasApic(cpu))) {
                 answer[feature.register] |= 1 << feature.bit;

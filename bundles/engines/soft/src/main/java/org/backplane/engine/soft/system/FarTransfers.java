@@ -27,7 +27,10 @@ public final class FarTransfers {
     private long transfer(int selector, long offset, int size, long next, boolean isCall) {
         Descriptor code = cpu.isProtected() ? sameLevelCode(selector, offset) : null;
         if (isCall) {
-            StackCursor.current(cpu).push(size, cpu.cs.selector).push(size, next).commit();
+            StackCursor.current(cpu)
+                    .push(size, cpu.cs.selector)
+                    .push(size, next)
+                    .commit();
         }
         if (code == null) {
             cpu.segments.loadReal(Segment.CS, selector);
@@ -71,7 +74,8 @@ public final class FarTransfers {
         return returnTo(selector, offset, stack, size, 0, stack.pop(size));
     }
 
-    private long returnTo(int selector, long offset, StackCursor stack, int size, long argumentBytes, @Nullable Long flags) {
+    private long returnTo(
+            int selector, long offset, StackCursor stack, int size, long argumentBytes, @Nullable Long flags) {
         if (!cpu.isProtected()) {
             stack.commit();
             loadFlags(flags, size);

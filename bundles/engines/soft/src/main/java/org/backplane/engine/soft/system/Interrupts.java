@@ -33,13 +33,12 @@ public final class Interrupts {
 
     /** INT, INT1, INT3 or INTO; returns the new RIP. */
     public long software(int mnemonic, int immediate, long next) {
-        int vector =
-                switch (mnemonic) {
-                    case Mnemonic.INT1 -> Fault.DEBUG;
-                    case Mnemonic.INT3 -> Fault.BREAKPOINT;
-                    case Mnemonic.INTO -> Fault.OVERFLOW;
-                    default -> immediate;
-                };
+        int vector = switch (mnemonic) {
+            case Mnemonic.INT1 -> Fault.DEBUG;
+            case Mnemonic.INT3 -> Fault.BREAKPOINT;
+            case Mnemonic.INTO -> Fault.OVERFLOW;
+            default -> immediate;
+        };
         return deliver(new Event(vector, NO_ERROR_CODE, next, cpu.rflags(), mnemonic != Mnemonic.INT1));
     }
 
@@ -98,7 +97,8 @@ public final class Interrupts {
         long location = cpu.idtBase + (long) event.vector * entrySize;
         Descriptor gate = new Descriptor(cpu.segments.readSystem(location, 8));
         int type = gate.type() & ~Descriptor.TRAP;
-        boolean known = type == Descriptor.INTERRUPT_GATE || (type == Descriptor.INTERRUPT_GATE_16 && !cpu.isLongMode());
+        boolean known =
+                type == Descriptor.INTERRUPT_GATE || (type == Descriptor.INTERRUPT_GATE_16 && !cpu.isLongMode());
         if (!known || (event.isSoftware && gate.privilege() < cpu.cpl)) {
             throw new Fault(Fault.GENERAL_PROTECTION, gateError);
         }
@@ -135,7 +135,11 @@ public final class Interrupts {
             throw Fault.generalProtection();
         }
         long entry = cpu.segments.readSystem(cpu.idtBase + event.vector * 4L, 4);
-        StackCursor.current(cpu).push(2, event.rflags).push(2, cpu.cs.selector).push(2, event.rip).commit();
+        StackCursor.current(cpu)
+                .push(2, event.rflags)
+                .push(2, cpu.cs.selector)
+                .push(2, event.rip)
+                .commit();
         cpu.clearFlags(Rflags.IF | Rflags.TF | Rflags.AC | Rflags.RF);
         cpu.segments.loadReal(Segment.CS, (int) (entry >>> 16));
         return entry & 0xffff;

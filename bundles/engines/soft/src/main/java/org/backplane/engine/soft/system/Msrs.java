@@ -35,8 +35,19 @@ public final class Msrs {
 
     /** The registers that a saved state lists. */
     private static final int[] SAVED = {
-        IA32_TSC_ADJUST, IA32_SPEC_CTRL, IA32_SYSENTER_CS, IA32_SYSENTER_ESP, IA32_SYSENTER_EIP, IA32_MISC_ENABLE,
-        IA32_PAT, IA32_STAR, IA32_LSTAR, IA32_CSTAR, IA32_FMASK, IA32_KERNEL_GS_BASE, IA32_TSC_AUX
+        IA32_TSC_ADJUST,
+        IA32_SPEC_CTRL,
+        IA32_SYSENTER_CS,
+        IA32_SYSENTER_ESP,
+        IA32_SYSENTER_EIP,
+        IA32_MISC_ENABLE,
+        IA32_PAT,
+        IA32_STAR,
+        IA32_LSTAR,
+        IA32_CSTAR,
+        IA32_FMASK,
+        IA32_KERNEL_GS_BASE,
+        IA32_TSC_AUX
     };
 
     /**

@@ -24,7 +24,8 @@ public final class Ports {
         if (cpu.cpl <= cpu.iopl() && !cpu.hasFlag(Rflags.VM)) {
             return;
         }
-        boolean hasBitmap = (cpu.tr.attributes & 0x1f & ~Descriptor.TSS_BUSY) == Descriptor.TSS && cpu.tr.limit > BITMAP_POINTER;
+        boolean hasBitmap =
+                (cpu.tr.attributes & 0x1f & ~Descriptor.TSS_BUSY) == Descriptor.TSS && cpu.tr.limit > BITMAP_POINTER;
         if (hasBitmap) {
             long offset = cpu.segments.readSystem(cpu.tr.base() + BITMAP_POINTER, 2) + port / 8;
             if (offset < cpu.tr.limit

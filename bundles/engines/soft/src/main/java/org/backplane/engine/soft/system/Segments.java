@@ -234,13 +234,12 @@ public final class Segments {
         // One bit for each system type: those with a limit, and the gates that LAR also shows.
         int withLimit = cpu.isLongMode() ? 0x0a04 : 0x0a0e;
         int gates = cpu.isLongMode() ? 0x1000 : 0x1030;
-        boolean applies =
-                switch (mnemonic) {
-                    case Mnemonic.VERR -> descriptor.isReadable();
-                    case Mnemonic.VERW -> descriptor.isWritable();
-                    case Mnemonic.LSL -> descriptor.has(Segment.NOT_SYSTEM) || (withLimit >> descriptor.type() & 1) != 0;
-                    default -> descriptor.has(Segment.NOT_SYSTEM) || ((withLimit | gates) >> descriptor.type() & 1) != 0;
-                };
+        boolean applies = switch (mnemonic) {
+            case Mnemonic.VERR -> descriptor.isReadable();
+            case Mnemonic.VERW -> descriptor.isWritable();
+            case Mnemonic.LSL -> descriptor.has(Segment.NOT_SYSTEM) || (withLimit >> descriptor.type() & 1) != 0;
+            default -> descriptor.has(Segment.NOT_SYSTEM) || ((withLimit | gates) >> descriptor.type() & 1) != 0;
+        };
         if (!applies || !isVisible(selector, descriptor)) {
             return NOT_VISIBLE;
         }

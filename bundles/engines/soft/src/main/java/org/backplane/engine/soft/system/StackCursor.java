@@ -18,7 +18,8 @@ final class StackCursor {
     private final int attributes;
     private long pointer;
 
-    private StackCursor(Processor cpu, Privilege privilege, boolean wide, long base, long limit, int attributes, long pointer) {
+    private StackCursor(
+            Processor cpu, Privilege privilege, boolean wide, long base, long limit, int attributes, long pointer) {
         this.cpu = cpu;
         this.privilege = privilege;
         this.pointerSize = wide ? 8 : (attributes & Segment.BIG) != 0 ? 4 : 2;
@@ -33,12 +34,14 @@ final class StackCursor {
     }
 
     static StackCursor at(Processor cpu, long pointer) {
-        return new StackCursor(cpu, cpu.mmu.privilege(), cpu.is64Bit(), cpu.ss.base(), cpu.ss.limit, cpu.ss.attributes, pointer);
+        return new StackCursor(
+                cpu, cpu.mmu.privilege(), cpu.is64Bit(), cpu.ss.base(), cpu.ss.limit, cpu.ss.attributes, pointer);
     }
 
     /** The stack of an inner level outside long mode. */
     static StackCursor inner(Processor cpu, Descriptor segment, long pointer) {
-        return new StackCursor(cpu, Privilege.SUPERVISOR, false, segment.base(), segment.limit(), segment.attributes(), pointer);
+        return new StackCursor(
+                cpu, Privilege.SUPERVISOR, false, segment.base(), segment.limit(), segment.attributes(), pointer);
     }
 
     static StackCursor wide(Processor cpu, int level, long pointer) {

@@ -60,7 +60,8 @@ public final class Strings {
         }
         long source = cpu.slots[Slots.RSI] & Value.mask(addressSize);
         long target = cpu.slots[Slots.RDI] & Value.mask(addressSize);
-        int room = Math.min(Mmu.bytesLeftInPage(target), operation == MOVE ? Mmu.bytesLeftInPage(source) : Integer.MAX_VALUE);
+        int room = Math.min(
+                Mmu.bytesLeftInPage(target), operation == MOVE ? Mmu.bytesLeftInPage(source) : Integer.MAX_VALUE);
         int fitting = room >> Integer.numberOfTrailingZeros(size);
         int elements = count < 0 ? fitting : (int) Math.min(count, fitting);
         int length = elements * size;

@@ -11,7 +11,8 @@ import org.backplane.engine.soft.memory.Mmu;
 
 /** SYSCALL, SYSENTER and their returns, as on Intel's CPUs. Each returns the new RIP. */
 public final class SystemCalls {
-    private static final int FLAT = Segment.GRANULAR | Segment.PRESENT | Segment.NOT_SYSTEM | Segment.READ_WRITE | Segment.ACCESSED;
+    private static final int FLAT =
+            Segment.GRANULAR | Segment.PRESENT | Segment.NOT_SYSTEM | Segment.READ_WRITE | Segment.ACCESSED;
 
     private final Processor cpu;
 

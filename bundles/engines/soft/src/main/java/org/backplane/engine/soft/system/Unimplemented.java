@@ -35,7 +35,9 @@ public final class Unimplemented {
         for (int i = 0; i < bytes.length; i++) {
             // The instruction has been fetched, so the TLB has every page that it lies in.
             long physical = Tlb.fetchAddress(cpu.tlb, address + i);
-            long host = physical == Tlb.MISS ? SystemBus.NOT_RAM : cpu.bus.hostAddress(physical & -SystemBus.PAGE_SIZE, false);
+            long host = physical == Tlb.MISS
+                    ? SystemBus.NOT_RAM
+                    : cpu.bus.hostAddress(physical & -SystemBus.PAGE_SIZE, false);
             if (host == SystemBus.NOT_RAM || host == SystemBus.ZERO_PAGE) {
                 return Arrays.copyOf(bytes, i);
             }

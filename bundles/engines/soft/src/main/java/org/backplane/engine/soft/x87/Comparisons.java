@@ -33,15 +33,14 @@ public final class Comparisons {
     public static void examine(X87 unit) {
         Real number = unit.target;
         number.setExtended(unit.exponents[unit.top], unit.significands[unit.top]);
-        int kind =
-                switch (number.kind) {
-                    case Real.QUIET_NAN, Real.SIGNALING_NAN -> C0;
-                    case Real.NORMAL -> C2;
-                    case Real.INFINITE -> C2 | C0;
-                    case Real.ZERO -> C3;
-                    case Real.DENORMAL -> C3 | C2;
-                    default -> 0;
-                };
+        int kind = switch (number.kind) {
+            case Real.QUIET_NAN, Real.SIGNALING_NAN -> C0;
+            case Real.NORMAL -> C2;
+            case Real.INFINITE -> C2 | C0;
+            case Real.ZERO -> C3;
+            case Real.DENORMAL -> C3 | C2;
+            default -> 0;
+        };
         unit.setConditionCodes(X87.CONDITION_CODES, (unit.isEmpty(0) ? C3 | C0 : kind) | (number.negative ? C1 : 0));
     }
 }

@@ -76,12 +76,11 @@ public record EnvironmentImage(boolean wide, boolean realMode) {
         int tags = 0;
         for (int register = 0; register < 8; register++) {
             unit.target.setExtended(unit.exponents[register], unit.significands[register]);
-            int tag =
-                    switch (unit.target.kind) {
-                        case Real.NORMAL -> TAG_VALID;
-                        case Real.ZERO -> TAG_ZERO;
-                        default -> TAG_SPECIAL;
-                    };
+            int tag = switch (unit.target.kind) {
+                case Real.NORMAL -> TAG_VALID;
+                case Real.ZERO -> TAG_ZERO;
+                default -> TAG_SPECIAL;
+            };
             tags |= ((unit.occupied >> register & 1) != 0 ? tag : TAG_EMPTY) << (2 * register);
         }
         return tags;

@@ -28,7 +28,8 @@ public final class Loads {
         boolean faulted = unit.overflows() || unit.raised != 0;
         if (unit.settle()) {
             unit.top = unit.physical(-1);
-            unit.write(0, faulted ? INDEFINITE_EXPONENT : signAndExponent, faulted ? INDEFINITE_SIGNIFICAND : significand);
+            unit.write(
+                    0, faulted ? INDEFINITE_EXPONENT : signAndExponent, faulted ? INDEFINITE_SIGNIFICAND : significand);
         }
     }
 

@@ -37,7 +37,8 @@ public final class Trigonometry {
                     .add(half)
                     .divideAndRemainder(QUARTER_TURN);
             BigInteger remainder = division[1].subtract(half);
-            DoubleDouble rest = DoubleDouble.of((double) remainder.shiftRight(32).longValue() * 0x1p32)
+            DoubleDouble rest = DoubleDouble.of(
+                            (double) remainder.shiftRight(32).longValue() * 0x1p32)
                     .plus(DoubleDouble.of((double) (remainder.longValue() & 0xffff_ffffL)));
             int quadrant = division[0].intValue();
             return number.negative ? new Angle(-quadrant, rest.negate(), -65) : new Angle(quadrant, rest, -65);
