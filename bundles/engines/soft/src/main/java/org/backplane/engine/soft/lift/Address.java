@@ -101,6 +101,11 @@ public final class Address {
         return this;
     }
 
+    /** What a helper passes on to {@link Access}. */
+    public Value site() {
+        return site(0);
+    }
+
     private Value site(int bits) {
         return x.parameter(Parameter.OFFSET).or(segment == Segment.SS ? bits | Access.STACK : bits);
     }

@@ -2,6 +2,7 @@ package org.backplane.engine.soft.lift;
 
 import com.github.icedland.iced.x86.Code;
 import org.backplane.engine.soft.ir.Helper;
+import org.backplane.engine.soft.lift.fp.FloatingPoint;
 import org.backplane.engine.soft.system.Cpuid;
 import org.backplane.engine.soft.system.Unimplemented;
 
@@ -26,7 +27,8 @@ final class InstructionSet {
                         || Exchanges.lift(x)
                         || StringInstructions.lift(x)
                         || SegmentInstructions.lift(x)
-                        || SystemInstructions.lift(x));
+                        || SystemInstructions.lift(x)
+                        || FloatingPoint.lift(x));
         if (!known) {
             x.call(NOT_IMPLEMENTED);
             x.leave();

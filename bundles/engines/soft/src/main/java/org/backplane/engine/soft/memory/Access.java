@@ -150,7 +150,8 @@ public final class Access {
         }
     }
 
-    private static void beginSlowly(Processor cpu, long address, int size, int site) {
+    /** Comes before an access that goes to the {@link Mmu}. For an update, it does all that can fault. */
+    public static void beginSlowly(Processor cpu, long address, int size, int site) {
         cpu.slots[Slots.INSTRUCTION] = site & OFFSET;
         if ((site & STACK) != 0 && !(Mmu.isCanonical(address) && Mmu.isCanonical(address + size - 1))) {
             throw new Fault(Fault.STACK_FAULT);

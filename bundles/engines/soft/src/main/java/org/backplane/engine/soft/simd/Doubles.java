@@ -95,13 +95,13 @@ public final class Doubles {
 
     public static long roundToIntegral(Mxcsr mxcsr, long a, int control) {
         if (mxcsr.likeJava && isPlain(a)) {
-            return doubleToRawLongBits(roundToIntegral(longBitsToDouble(a), control));
+            return doubleToRawLongBits(nearbyInteger(longBitsToDouble(a), control));
         }
         return SoftFloats.roundToIntegral(mxcsr, DOUBLE, a, control);
     }
 
     /** The same for a number that needs no care, while MXCSR rounds to nearest. */
-    static double roundToIntegral(double a, int control) {
+    static double nearbyInteger(double a, int control) {
         return switch (control & 7) {
             case 1 -> Math.floor(a);
             case 2 -> Math.ceil(a);

@@ -101,7 +101,7 @@ public final class Singles {
 
     public static long roundToIntegral(Mxcsr mxcsr, long a, int control) {
         if (mxcsr.likeJava && isPlain(a)) {
-            return bitsOf((float) Doubles.roundToIntegral(valueOf(a), control));
+            return bitsOf((float) Doubles.nearbyInteger(valueOf(a), control));
         }
         return SoftFloats.roundToIntegral(mxcsr, SINGLE, a, control);
     }

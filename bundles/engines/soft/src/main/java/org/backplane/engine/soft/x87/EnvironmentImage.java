@@ -10,19 +10,11 @@ import org.backplane.engine.soft.ieee.Real;
  * @param realMode whether pointers are linear addresses, as in real and virtual-8086 mode
  */
 public record EnvironmentImage(boolean wide, boolean realMode) {
-    /** The bytes that FSAVE adds. */
-    public static final int REGISTERS_SIZE = 80;
-
     private static final int TAG_VALID = 0;
     private static final int TAG_ZERO = 1;
     private static final int TAG_SPECIAL = 2;
     private static final int TAG_EMPTY = 3;
     private static final int RESERVED = 0xffff_0000;
-    private static final int OPCODE = 0x7ff;
-
-    public int size() {
-        return wide ? 28 : 14;
-    }
 
     public void save(X87 unit, ByteBuffer out) {
         put(out, RESERVED | unit.controlWord());
@@ -49,11 +41,12 @@ public record EnvironmentImage(boolean wide, boolean realMode) {
         int data = get(in);
         int afterData = get(in);
         if (realMode) {
-            unit.noteInstruction(afterInstruction & OPCODE, 0, linear(instruction, afterInstruction));
+            unit.noteOpcode(afterInstruction);
+            unit.noteInstruction(0, linear(instruction, afterInstruction));
             unit.noteOperand(0, linear(data, afterData));
         } else {
-            unit.noteInstruction(
-                    afterInstruction >> 16 & OPCODE, afterInstruction & 0xffff, Integer.toUnsignedLong(instruction));
+            unit.noteOpcode(afterInstruction >> 16);
+            unit.noteInstruction(afterInstruction & 0xffff, Integer.toUnsignedLong(instruction));
             unit.noteOperand(afterData & 0xffff, Integer.toUnsignedLong(data));
         }
     }

@@ -54,7 +54,8 @@ public final class FxsaveImage {
         unit.setControlWord((int) words[0]);
         unit.setStatusWord((int) (words[0] >>> 16));
         unit.occupied = (int) (words[0] >>> 32) & 0xff;
-        unit.noteInstruction((int) (words[0] >>> 48) & 0x7ff, selector(words[1], wide), offset(words[1], wide));
+        unit.noteOpcode((int) (words[0] >>> 48));
+        unit.noteInstruction(selector(words[1], wide), offset(words[1], wide));
         unit.noteOperand(selector(words[2], wide), offset(words[2], wide));
         mxcsr.set((int) words[MXCSR_WORD]);
         for (int i = 0; i < 8; i++) {

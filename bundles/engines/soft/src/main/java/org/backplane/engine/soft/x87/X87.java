@@ -65,7 +65,8 @@ public final class X87 extends Environment {
         setControlWord(INITIAL_CONTROL);
         setStatusWord(0);
         occupied = 0;
-        noteInstruction(0, 0, 0);
+        noteOpcode(0);
+        noteInstruction(0, 0);
         noteOperand(0, 0);
     }
 
@@ -110,8 +111,12 @@ public final class X87 extends Environment {
         return hasPendingException();
     }
 
-    public void noteInstruction(int opcode, int selector, long offset) {
-        this.opcode = opcode;
+    /** Keeps the eleven bits that tell x87 instructions apart. */
+    public void noteOpcode(int twoBytes) {
+        opcode = twoBytes & 0x7ff;
+    }
+
+    public void noteInstruction(int selector, long offset) {
         instructionSelector = selector;
         instructionPointer = offset;
     }
