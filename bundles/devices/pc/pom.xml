@@ -19,5 +19,9 @@
       <groupId>org.backplane</groupId>
       <artifactId>backplane-api</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-test-bench</artifactId>
+    </dependency>
   </dependencies>
 </project>

@@ -35,6 +35,6 @@ public final class Wiring {
 
     /** The link that INTA# of a slot drives. */
     public static int linkOf(int slot) {
-        return slot % PCI_LINKS;
+        return Math.floorMod(slot - 1, PCI_LINKS);
     }
 }

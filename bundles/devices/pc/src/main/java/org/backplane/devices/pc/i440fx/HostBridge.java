@@ -4,6 +4,7 @@ import org.backplane.api.board.PciBus;
 import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceContext;
 import org.backplane.api.device.IoHandler;
+import org.backplane.api.device.Registers;
 import org.backplane.api.state.State;
 import org.backplane.devices.pc.Wiring;
 
@@ -28,33 +29,22 @@ final class HostBridge implements Device {
     HostBridge(DeviceContext context) {
         bus = context.board().pciBus();
         context.pci(Wiring.INTEL, 0x1237).classCode(0x060000).revision(2);
-        context.ports(CONFADD, 1, new AddressPort());
+        // Only a whole doubleword reaches CONFADD, which leaves the ports after it to the ISA bridge.
+        context.ports(
+                CONFADD,
+                1,
+                Registers.of(32)
+                        .readWrite(
+                                0,
+                                "CONFADD",
+                                () -> state.configAddress,
+                                value -> state.configAddress = (int) value & WRITABLE));
         context.ports(CONFDATA, 4, new DataPort());
     }
 
     @Override
     public State state() {
         return state;
-    }
-
-    /** Only a whole doubleword reaches CONFADD. Anything narrower passes to the ISA bus. */
-    private final class AddressPort implements IoHandler {
-        @Override
-        public long read(long offset, int size) {
-            return size == Integer.BYTES ? Integer.toUnsignedLong(state.configAddress) : ones(size);
-        }
-
-        @Override
-        public int minSize() {
-            return Integer.BYTES;
-        }
-
-        @Override
-        public void write(long offset, int size, long value) {
-            if (size == Integer.BYTES) {
-                state.configAddress = (int) value & WRITABLE;
-            }
-        }
     }
 
     private final class DataPort implements IoHandler {
