@@ -154,7 +154,8 @@ public final class Bench implements AutoCloseable {
                 .filter(Matcher::matches)
                 .map(range -> {
                     long first = Long.parseLong(range.group(2), 16);
-                    return new Range(range.group(1).equals("ports"), first, Long.parseLong(range.group(3), 16) - first + 1);
+                    return new Range(
+                            range.group(1).equals("ports"), first, Long.parseLong(range.group(3), 16) - first + 1);
                 })
                 .toList();
     }
@@ -296,13 +297,12 @@ public final class Bench implements AutoCloseable {
     }
 
     private Offer add(Object type) {
-        Offer offer =
-                switch (type) {
-                    case DeviceType device -> Offer.of(device, ORIGIN);
-                    case DriverType driver -> Offer.of(driver, ORIGIN);
-                    case Board board -> Offer.of(board, ORIGIN);
-                    default -> throw new IllegalArgumentException(type + " is no DeviceType, DriverType or Board");
-                };
+        Offer offer = switch (type) {
+            case DeviceType device -> Offer.of(device, ORIGIN);
+            case DriverType driver -> Offer.of(driver, ORIGIN);
+            case Board board -> Offer.of(board, ORIGIN);
+            default -> throw new IllegalArgumentException(type + " is no DeviceType, DriverType or Board");
+        };
         offers.put(type, offer);
         platform.offer(offer);
         return offer;
