@@ -24,6 +24,10 @@ public final class Cpuid {
     private static final int ECX = 2;
     private static final int EDX = 3;
     private static final int LAST_LEAF = 0x16;
+
+    /** Stands for subleaf 2 of leaf 7. */
+    private static final int SPECULATION_CONTROLS = 0x207;
+
     private static final int EXTENDED = 0x8000_0000;
     private static final int LAST_EXTENDED_LEAF = EXTENDED + 8;
     private static final int CLOCK_MEGAHERTZ = 1000;
@@ -63,6 +67,7 @@ public final class Cpuid {
         SMAP(7, EBX, 20, CpuidFeature.SMAP),
         IBRS_IBPB(7, EDX, 26),
         ARCH_CAPABILITIES(7, EDX, 29),
+        BHI_CTRL(SPECULATION_CONTROLS, EDX, 4),
         LAHF_SAHF(EXTENDED + 1, ECX, 0),
         SYSCALL(EXTENDED + 1, EDX, 11, CpuidFeature.SYSCALL),
         NX(EXTENDED + 1, EDX, 20),
@@ -133,6 +138,7 @@ public final class Cpuid {
             case 1 -> new int[] {SIGNATURE, cpu.index << 24 | 64 / 8 << 8, 0, 0};
             case 2 -> new int[] {0xff01, 0, 0, 0}; // the caches are in leaf 4
             case 4 -> cache(subleaf);
+            case 7 -> new int[] {subleaf == 0 ? 2 : 0, 0, 0, 0};
             case 0x15 -> new int[] {1, 1, CLOCK_MEGAHERTZ * 1_000_000, 0};
             case 0x16 -> new int[] {CLOCK_MEGAHERTZ, CLOCK_MEGAHERTZ, CLOCK_MEGAHERTZ, 0};
             case EXTENDED -> new int[] {LAST_EXTENDED_LEAF, 0, 0, 0};
@@ -145,7 +151,7 @@ public final class Cpuid {
             default -> new int[4];
         };
         for (Feature feature : Feature.values()) {
-            if (feature.leaf == leaf && (leaf != 7 || subleaf == 0) && (feature != Feature.APIC || hasApic(cpu))) {
+            if (feature.leaf == (leaf == 7 ? subleaf << 8 | leaf : leaf) && (feature != Feature.APIC || hasApic(cpu))) {
                 answer[feature.register] |= 1 << feature.bit;
             }
         }
