@@ -17,6 +17,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.backplane.api.board.Board;
 import org.backplane.api.board.BoardContext;
+import org.backplane.api.board.PciBus;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.config.Sizes;
 import org.backplane.api.device.DeviceType;
@@ -145,6 +146,11 @@ public final class Bench implements AutoCloseable {
                 .findFirst()
                 .orElseThrow(() -> new IllegalArgumentException(device + " is not on the PCI bus"));
         return cards.computeIfAbsent(address, _ -> new Card(this, probe, windows, address));
+    }
+
+    /** Bus 0, as a host bridge sees it. Nothing settles after a call. */
+    public PciBus pciBus() {
+        return probe.board().pciBus();
     }
 
     /** The fixed ranges of a device, which do not include its BARs. */

@@ -59,13 +59,13 @@ public final class Card {
     }
 
     public int readConfig(int offset, int size) {
-        int value = probe.board().pciBus().readConfig(address, offset, size);
+        int value = bench.pciBus().readConfig(address, offset, size);
         bench.settle();
         return value;
     }
 
     public void writeConfig(int offset, int size, int value) {
-        probe.board().pciBus().writeConfig(address, offset, size, value);
+        bench.pciBus().writeConfig(address, offset, size, value);
         bench.settle();
     }
 

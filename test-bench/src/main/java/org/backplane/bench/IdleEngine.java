@@ -38,7 +38,7 @@ final class IdleEngine implements Engine {
         return cpus.get(index);
     }
 
-    private static final class IdleCpu implements Cpu, BenchCpu {
+    static class IdleCpu implements Cpu, BenchCpu {
         private final Recording<String> signals = new Recording<>();
         private final Recording<MemoryRange> watchedWrites = new Recording<>();
         private volatile boolean interruptPending;

@@ -71,7 +71,9 @@ public final class Proxies {
             for (Method method : type.getMethods()) {
                 MethodTypeDesc signature = MethodTypeDesc.of(
                         describe(method.getReturnType()),
-                        Stream.of(method.getParameterTypes()).map(Proxies::describe).toList());
+                        Stream.of(method.getParameterTypes())
+                                .map(Proxies::describe)
+                                .toList());
                 if (!Modifier.isStatic(method.getModifiers())
                         && written.add(method.getName() + signature.descriptorString())) {
                     proxy.withMethodBody(

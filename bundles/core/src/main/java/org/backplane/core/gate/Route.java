@@ -26,6 +26,7 @@ public final class Route {
     }
 
     public synchronized void remove(Endpoint endpoint) {
-        endpoints = Stream.of(endpoints).filter(other -> !other.equals(endpoint)).toArray(Endpoint[]::new);
+        endpoints =
+                Stream.of(endpoints).filter(other -> !other.equals(endpoint)).toArray(Endpoint[]::new);
     }
 }

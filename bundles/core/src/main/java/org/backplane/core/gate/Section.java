@@ -52,8 +52,7 @@ public final class Section implements CriticalSection, AutoCloseable {
         if (overdue) {
             throw new MachineException("a call into %s does not return: %s"
                     .formatted(
-                            record.name(),
-                            lock.holder().map(Threads::stackOf).orElse("it has just left")));
+                            record.name(), lock.holder().map(Threads::stackOf).orElse("it has just left")));
         }
     }
 

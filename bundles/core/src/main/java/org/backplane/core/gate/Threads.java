@@ -1,6 +1,9 @@
 package org.backplane.core.gate;
 
 import java.util.Arrays;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.backplane.api.machine.ThreadReport;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +27,22 @@ public final class Threads {
         Thread thread = create(name, body);
         thread.start();
         return thread;
+    }
+
+    /**
+     * Runs an action on a thread of its own, and waits for its result or its exception. What a bundle's code leaves in
+     * ThreadLocals goes with that thread, and an interrupt of the caller cannot close the bundle's channels.
+     */
+    public static <T> T callOnNew(String name, Supplier<T> action) {
+        try {
+            return CompletableFuture.supplyAsync(action, body -> start(name, body))
+                    .join();
+        } catch (CompletionException e) {
+            if (e.getCause() instanceof RuntimeException thrown) {
+                throw thrown;
+            }
+            throw e.getCause() instanceof Error thrown ? thrown : new AssertionError(e);
+        }
     }
 
     /** The thread's name and where it is, a frame a line. */

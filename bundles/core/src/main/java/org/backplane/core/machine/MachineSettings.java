@@ -25,7 +25,8 @@ record MachineSettings(
 
     private static final String ENGINE_PREFIX = "engine.";
     private static final long MIN_MEMORY = 1 << 20;
-    private static final Key<Long> MEMORY = Key.of("memory", "the size of the RAM", "a size", MachineSettings::memorySize)
+    private static final Key<Long> MEMORY = Key.of(
+                    "memory", "the size of the RAM", "a size", MachineSettings::memorySize)
             .orElse("512M");
     private static final Key<Long> CPUS =
             Key.number("cpus", "the number of CPUs", 1, 64).orElse("1");

@@ -161,7 +161,7 @@ public final class Platform implements Machines, AutoCloseable {
                 typesLock.writeLock().unlock();
             }
         });
-        if (machines.stream().noneMatch(VirtualMachine::isInsideCallback)
+        if (machines.stream().noneMatch(machine -> machine.control().isInsideCallback())
                 && !Waiting.forEnd(thread, Duration.ofMinutes(1))) {
             LOG.warn("A change of types does not end: {}", Threads.stackOf(thread));
         }
@@ -170,7 +170,7 @@ public final class Platform implements Machines, AutoCloseable {
     private boolean switchTo(Offer offer) {
         List<VirtualMachine> locked = List.copyOf(machines);
         List<Replacement> prepared = new ArrayList<>();
-        locked.forEach(VirtualMachine::lock);
+        locked.forEach(machine -> machine.control().lock());
         try {
             locked.forEach(machine -> machine.prepareReplacements(offer, prepared));
             commit(prepared);
@@ -185,7 +185,7 @@ public final class Platform implements Machines, AutoCloseable {
             return false;
         } finally {
             prepared.forEach(Replacement::abandon);
-            locked.forEach(VirtualMachine::unlock);
+            locked.forEach(machine -> machine.control().unlock());
         }
     }
 

@@ -73,7 +73,8 @@ final class VirtualCpus implements Processors {
         BadInputException refusal = new BadInputException("no engine is installed");
         for (Offer offer : candidates) {
             try {
-                Config config = Config.check("engine " + offer.name(), offer.info().keys(), settings.engineSettings());
+                Config config =
+                        Config.check("engine " + offer.name(), offer.info().keys(), settings.engineSettings());
                 cpus = List.copyOf(offer.as(Engine.class).createCpus(settings.cpus(), config, bus));
                 engine = offer.name();
                 return;
@@ -188,7 +189,8 @@ final class VirtualCpus implements Processors {
 
     List<ThreadReport> reports() {
         return IntStream.range(0, threads.length())
-                .mapToObj(index -> new ThreadReport("core", "cpu" + index, Threads.status(threads.get(index), stopping)))
+                .mapToObj(
+                        index -> new ThreadReport("core", "cpu" + index, Threads.status(threads.get(index), stopping)))
                 .toList();
     }
 

@@ -11,7 +11,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -42,12 +41,11 @@ import org.backplane.core.types.Offer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A machine. One lock serialises all that changes it; the guest's own accesses never take that lock. */
+/** A machine as its users see it: checks that its status allows each request, and carries it out under one lock. */
 public final class VirtualMachine implements Machine {
     private static final Logger LOG = LoggerFactory.getLogger(VirtualMachine.class);
     private static final Duration STALLED_VIEWER = Duration.ofSeconds(1);
 
-    private final ReentrantLock control = new ReentrantLock();
     private final CompletableFuture<Ending> ended = new CompletableFuture<>();
     private final MachineSettings settings;
     private final VirtualCpus cpus;
@@ -55,6 +53,7 @@ public final class VirtualMachine implements Machine {
     private final Devices devices;
     private final Reports reports;
     private final Lifecycle lifecycle;
+    private final ControlLock control;
     private final Consumer<VirtualMachine> onEnd;
     private final AtomicBoolean endAnnounced = new AtomicBoolean();
 
@@ -73,25 +72,27 @@ public final class VirtualMachine implements Machine {
         this.devices = new Devices(chassis, catalog);
         this.reports = new Reports(chassis, devices.chains());
         this.lifecycle = new Lifecycle(chassis, cpus, devices, settings.noReboot());
+        this.control = new ControlLock(chassis, () -> lifecycle.ending().ifPresent(this::announce));
     }
 
     /** Makes the CPUs and the devices, or gives back all and throws. */
     void build(Catalog catalog, List<ConfigNode> ownDevices) {
-        control.lock();
-        try {
-            List<ConfigNode> nodes = new ArrayList<>();
-            if (!settings.board().equals(MachineSettings.NONE)) {
-                nodes.addAll(catalog.get(Offer.Kind.BOARD, settings.board()).as(Board.class).devices());
+        control.run(() -> {
+            try {
+                List<ConfigNode> nodes = new ArrayList<>();
+                if (!settings.board().equals(MachineSettings.NONE)) {
+                    nodes.addAll(catalog.get(Offer.Kind.BOARD, settings.board())
+                            .as(Board.class)
+                            .devices());
+                }
+                nodes.addAll(ownDevices);
+                cpus.create(catalog, new MachineBus(chassis));
+                devices.build(nodes);
+            } catch (RuntimeException | Error e) {
+                lifecycle.dismantle(Ending.FAILED, true);
+                throw e;
             }
-            nodes.addAll(ownDevices);
-            cpus.create(catalog, new MachineBus(chassis));
-            devices.build(nodes);
-        } catch (RuntimeException | Error e) {
-            lifecycle.dismantle(Ending.FAILED, true);
-            throw e;
-        } finally {
-            control.unlock();
-        }
+        });
     }
 
     @Override
@@ -106,7 +107,7 @@ public final class VirtualMachine implements Machine {
 
     @Override
     public ConfigNode config() {
-        return locked(() -> settings.toNode(cpus.engine(), reports.config()));
+        return control.call(() -> settings.toNode(cpus.engine(), reports.config()));
     }
 
     @Override
@@ -177,7 +178,7 @@ public final class VirtualMachine implements Machine {
     /** Asked from a callback, even the device's own, it returns at once and the device goes soon after. */
     @Override
     public void detach(String device) {
-        if (isInsideCallback()) {
+        if (control.isInsideCallback()) {
             later("detach", () -> detach(device));
         } else {
             finish(alter(() -> devices.askToRemove(device)));
@@ -206,7 +207,7 @@ public final class VirtualMachine implements Machine {
 
     @Override
     public List<DeviceReport> devices() {
-        return locked(reports::devices);
+        return control.call(reports::devices);
     }
 
     @Override
@@ -264,24 +265,8 @@ public final class VirtualMachine implements Machine {
         });
     }
 
-    boolean isInsideCallback() {
-        return chassis.locks.isAnyHeldByCurrentThread();
-    }
-
-    /** Takes the lock for a change that spans machines. */
-    @SuppressWarnings("LockNotBeforeTry") // The platform pairs this with unlock.
-    void lock() {
-        if (isInsideCallback()) {
-            throw new MachineException(name() + " cannot be controlled from a callback of its own devices");
-        }
-        control.lock();
-    }
-
-    void unlock() {
-        control.unlock();
-        if (!control.isHeldByCurrentThread()) {
-            lifecycle.ending().ifPresent(this::announce);
-        }
+    ControlLock control() {
+        return control;
     }
 
     /** Call with the lock. */
@@ -346,7 +331,7 @@ public final class VirtualMachine implements Machine {
     }
 
     private <T> T alter(Supplier<T> action) {
-        return locked(() -> {
+        return control.call(() -> {
             if (status() == Status.OFF) {
                 throw new MachineException(name() + " is off");
             }
@@ -355,36 +340,23 @@ public final class VirtualMachine implements Machine {
     }
 
     private void change(String what, Set<Status> from, Runnable action) {
-        lock();
-        try {
+        control.run(() -> {
             if (!from.contains(status())) {
-                String now = status() == Status.CREATED ? "not started" : status().name().toLowerCase(Locale.ROOT);
+                String now = status() == Status.CREATED
+                        ? "not started"
+                        : status().name().toLowerCase(Locale.ROOT);
                 throw new MachineException(name() + " is " + now + ", so it cannot " + what);
             }
             action.run();
-        } finally {
-            unlock();
-        }
+        });
     }
 
     private void unlessOff(Runnable action) {
-        lock();
-        try {
+        control.run(() -> {
             if (status() != Status.OFF) {
                 action.run();
             }
-        } finally {
-            unlock();
-        }
-    }
-
-    private <T> T locked(Supplier<T> action) {
-        lock();
-        try {
-            return action.get();
-        } finally {
-            unlock();
-        }
+        });
     }
 
     /** Outside the lock, since whoever waits for the ending may do anything. */

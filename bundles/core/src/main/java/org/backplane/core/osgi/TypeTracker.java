@@ -75,7 +75,8 @@ final class TypeTracker implements SynchronousBundleListener {
     private void published(Published fresh) {
         platform.offer(fresh.offer());
         if (fresh.offer().refusal().isEmpty()) {
-            withdrawLapsed(old -> old.bundle().equals(fresh.bundle()) && old.offer().isVersionOf(fresh.offer()));
+            withdrawLapsed(
+                    old -> old.bundle().equals(fresh.bundle()) && old.offer().isVersionOf(fresh.offer()));
         }
     }
 
@@ -115,7 +116,8 @@ final class TypeTracker implements SynchronousBundleListener {
         int ownClasses = BundleWiring.LISTRESOURCES_LOCAL | BundleWiring.LISTRESOURCES_RECURSE;
         for (String file : wiring.listResources("/", "*.class", ownClasses)) {
             try {
-                wiring.getClassLoader().loadClass(file.replaceFirst("\\.class$", "").replace('/', '.'));
+                wiring.getClassLoader()
+                        .loadClass(file.replaceFirst("\\.class$", "").replace('/', '.'));
             } catch (ClassNotFoundException | LinkageError e) {
                 LOG.debug("{} of {} cannot be loaded", file, bundle, e);
             }

@@ -63,7 +63,8 @@ final class Bar {
         long address = config.get(offset(), width()) & -region.size();
         // Zero is unassigned, and the very top is where a BAR lies while the guest finds out its size.
         long limit = kind == Kind.IO ? PORTS + 1 : kind == Kind.MEMORY_32 ? ADDRESSES_32 : ADDRESSES_64;
-        boolean decoded = (kind == Kind.IO ? ioEnabled : memoryEnabled) && address > 0 && address < limit - region.size();
+        boolean decoded =
+                (kind == Kind.IO ? ioEnabled : memoryEnabled) && address > 0 && address < limit - region.size();
         if (mapping != null && (!decoded || mapping.first() != address)) {
             space.remove(mapping);
             mapping = null;
@@ -81,7 +82,8 @@ final class Bar {
 
     synchronized String describe() {
         String where = mapping == null ? "unmapped" : "at 0x" + Long.toHexString(mapping.first());
-        return "bar%d %s %s %s".formatted(index, kind == Kind.IO ? "ports" : "mmio", Sizes.format(region.size()), where);
+        return "bar%d %s %s %s"
+                .formatted(index, kind == Kind.IO ? "ports" : "mmio", Sizes.format(region.size()), where);
     }
 
     private int offset() {

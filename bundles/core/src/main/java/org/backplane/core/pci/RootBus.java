@@ -167,7 +167,8 @@ public final class RootBus implements PciBus {
     }
 
     private @Nullable BusFunction functionFor(int address, int offset, int size) {
-        boolean valid = address >= 0 && address < functions.length() && offset >= 0 && offset <= ConfigSpace.SIZE - size;
+        boolean valid =
+                address >= 0 && address < functions.length() && offset >= 0 && offset <= ConfigSpace.SIZE - size;
         return valid ? functions.get(address) : null;
     }
 }

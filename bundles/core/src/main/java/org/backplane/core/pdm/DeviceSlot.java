@@ -129,7 +129,9 @@ final class DeviceSlot extends Slot {
 
     /** The drivers, each chain from the top down. */
     List<Slot> drivers() {
-        return chains().stream().<Slot>flatMap(chain -> chain.drivers().stream()).toList();
+        return chains().stream()
+                .<Slot>flatMap(chain -> chain.drivers().stream())
+                .toList();
     }
 
     /** The device and then its drivers. */

@@ -41,7 +41,10 @@ public final class Devices {
         /** Call without the machine's lock, which the guest may need meanwhile. */
         public void awaitGuest() {
             if (asked && !Waiting.forLatch(device.letGo(), GUEST_PATIENCE.minusNanos(System.nanoTime() - start))) {
-                LOG.warn("{}: the guest did not let go of {}, so it is pulled", device.chassis.machineName, device.path());
+                LOG.warn(
+                        "{}: the guest did not let go of {}, so it is pulled",
+                        device.chassis.machineName,
+                        device.path());
             }
         }
     }
@@ -149,12 +152,15 @@ public final class Devices {
     /** Notes that the guest has emptied a slot. Any thread may call this, inside any section. */
     public void ejected(int slot) {
         chassis.devices.stream()
-                .filter(device -> device.pciAddress().filter(at -> at.slot() == slot).isPresent())
+                .filter(device ->
+                        device.pciAddress().filter(at -> at.slot() == slot).isPresent())
                 .forEach(device -> device.letGo().countDown());
     }
 
     public void removeEjected() {
-        chassis.devices.stream().filter(device -> device.letGo().getCount() == 0).forEach(this::remove);
+        chassis.devices.stream()
+                .filter(device -> device.letGo().getCount() == 0)
+                .forEach(this::remove);
     }
 
     /** Prepares a replacement for each instance of a type, and adds it to {@code prepared}. */
@@ -237,7 +243,8 @@ public final class Devices {
 
     private DeviceSlot addSlot(ConfigNode node) {
         Offer offer = typeOf(node);
-        String stem = offer.name() + (Character.isDigit(offer.name().charAt(offer.name().length() - 1)) ? "-" : "");
+        String stem = offer.name()
+                + (Character.isDigit(offer.name().charAt(offer.name().length() - 1)) ? "-" : "");
         Set<String> taken = chassis.devices.stream().map(Slot::path).collect(Collectors.toSet());
         int number = 0;
         while (taken.contains(stem + number)) {
@@ -318,10 +325,14 @@ public final class Devices {
     }
 
     private List<Slot> audience(Step step) {
-        return chassis.devices.stream().flatMap(device -> device.audience(step).stream()).toList();
+        return chassis.devices.stream()
+                .flatMap(device -> device.audience(step).stream())
+                .toList();
     }
 
     private List<Slot> instancesOf(Offer offer) {
-        return chassis.slots().filter(slot -> slot.current().offer().isVersionOf(offer)).toList();
+        return chassis.slots()
+                .filter(slot -> slot.current().offer().isVersionOf(offer))
+                .toList();
     }
 }

@@ -144,7 +144,10 @@ final class Incarnation {
     }
 
     <R> List<R> resources(Class<R> kind) {
-        return resources.values().stream().filter(kind::isInstance).map(kind::cast).toList();
+        return resources.values().stream()
+                .filter(kind::isInstance)
+                .map(kind::cast)
+                .toList();
     }
 
     /** The joints that lead down, by LUN. A driver's is number 0. */
@@ -169,7 +172,8 @@ final class Incarnation {
     void activate(@Nullable Incarnation replaced) {
         active = true;
         gate.open();
-        resources.forEach((name, resource) -> resource.activate(replaced == null ? null : replaced.resources.get(name)));
+        resources.forEach(
+                (name, resource) -> resource.activate(replaced == null ? null : replaced.resources.get(name)));
     }
 
     /** Call inside the section. */

@@ -127,10 +127,12 @@ abstract sealed class InstanceServices implements InstanceContext permits Device
     public <T extends AutoCloseable> T hostResource(String name, Class<T> type, Callable<? extends T> opener) {
         String key = "host resource " + name;
         return incarnation
-                .take(key, () -> incarnation
-                        .inheritance(key)
-                        .map(open -> ((HostResource) open).lend())
-                        .orElseGet(() -> HostResource.open(name, opener)))
+                .take(
+                        key,
+                        () -> incarnation
+                                .inheritance(key)
+                                .map(open -> ((HostResource) open).lend())
+                                .orElseGet(() -> HostResource.open(name, opener)))
                 .value(type);
     }
 

@@ -74,7 +74,9 @@ public final class Reports {
                 Incarnation code = slot.current();
                 code.resources(Tally.class).forEach(tally -> counters.put(prefix + tally.name(), tally.value()));
                 for (InstanceServices.InfoLine line : code.resources(InstanceServices.InfoLine.class)) {
-                    code.gate().run(() -> info.put(prefix + line.name(), line.value().get()));
+                    code.gate()
+                            .run(() ->
+                                    info.put(prefix + line.name(), line.value().get()));
                 }
             }
             return new Details(report(device), device.current().state(), counters, info);

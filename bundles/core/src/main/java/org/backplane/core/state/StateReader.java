@@ -56,8 +56,8 @@ public final class StateReader {
     private static StateTree migrate(State state, StateTree stored, String path) {
         long version = expect(Long.class, stored.fields().getOrDefault(StateTypes.VERSION, 1L), path, int.class);
         if (version < 1 || version > state.version()) {
-            throw new StateException(
-                    "%s is stored at version %d, and this code reads up to %d".formatted(path, version, state.version()));
+            throw new StateException("%s is stored at version %d, and this code reads up to %d"
+                    .formatted(path, version, state.version()));
         }
         StateTree current = stored.without(StateTypes.VERSION);
         for (int step = (int) version; step < state.version(); step++) {
@@ -227,13 +227,12 @@ public final class StateReader {
     }
 
     private static StateException misfit(String path, Object stored, Type wanted) {
-        String found =
-                switch (stored) {
-                    case byte[] _ -> "bytes";
-                    case List<?> _ -> "a list";
-                    case StateTree _ -> isNull(stored) ? "null" : "a group of fields";
-                    default -> "'" + stored + "'";
-                };
+        String found = switch (stored) {
+            case byte[] _ -> "bytes";
+            case List<?> _ -> "a list";
+            case StateTree _ -> isNull(stored) ? "null" : "a group of fields";
+            default -> "'" + stored + "'";
+        };
         return new StateException("%s is stored as %s, which does not fit its type %s"
                 .formatted(path, found, StateTypes.rawClass(wanted).getSimpleName()));
     }

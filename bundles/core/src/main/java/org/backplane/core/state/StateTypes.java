@@ -76,7 +76,8 @@ public final class StateTypes {
         return switch (type) {
             case Class<?> plain -> plain;
             case ParameterizedType generic -> rawClass(generic.getRawType());
-            case GenericArrayType array -> rawClass(array.getGenericComponentType()).arrayType();
+            case GenericArrayType array ->
+                rawClass(array.getGenericComponentType()).arrayType();
             default -> Object.class;
         };
     }

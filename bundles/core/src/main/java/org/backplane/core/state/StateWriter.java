@@ -27,7 +27,8 @@ public final class StateWriter {
             case byte[] bytes -> bytes.clone();
             case List<?> list -> list.stream().map(StateWriter::store).toList();
             case State _, Record _ -> fieldsOf(value);
-            case Object array when array.getClass().isArray() ->
+            case Object array
+            when array.getClass().isArray() ->
                 IntStream.range(0, Array.getLength(array))
                         .mapToObj(index -> store(Array.get(array, index)))
                         .toList();

@@ -1,0 +1,4 @@
+<!-- These tests make devices fail on purpose. -->
+<configuration>
+  <root level="OFF"/>
+</configuration>
