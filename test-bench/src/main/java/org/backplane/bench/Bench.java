@@ -66,7 +66,7 @@ public final class Bench implements AutoCloseable {
     private final Platform platform;
     private final IdleEngine engine = new IdleEngine();
     private final Probe probe = new Probe();
-    private final Map<Object, Offer> offers = new IdentityHashMap<>();
+    private final IdentityHashMap<Object, Offer> offers = new IdentityHashMap<>();
     private final Map<String, Card> cards = new HashMap<>();
     private final Card.Windows windows = new Card.Windows();
     private final VirtualMachine machine;

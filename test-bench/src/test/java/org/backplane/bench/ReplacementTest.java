@@ -18,6 +18,10 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class ReplacementTest {
+    static final class Incompatible implements State {
+        String ticks = "";
+    }
+
     private final DeviceType first = Gadget.type(1);
     private final Bench bench =
             Bench.builder().containingFailures().device(first).device(first).start();
@@ -101,9 +105,6 @@ class ReplacementTest {
 
     @Test
     void aVersionThatCannotLoadTheStateLeavesTheOldCode() {
-        class Incompatible implements State {
-            String ticks = "";
-        }
         Incompatible incompatible = new Incompatible();
         assertRefused(
                 Gadget.type(context -> new Gadget(context, 2) {

@@ -102,7 +102,7 @@ public final class AddressSpace {
     }
 
     /** If not, the gate that refused an access may have closed for a successor, and the access is tried again. */
-    @SuppressWarnings("ArrayEquals")
+    @SuppressWarnings("ReferenceEquality") // Each change publishes a new array.
     private boolean isCurrent(Mapping[] table) {
         return table == visible;
     }

@@ -36,7 +36,7 @@ public final class ConsoleBuffer implements Console {
     /** See {@link StandardStreams#write}. */
     public synchronized int write(byte[] data, int offset, int length) {
         Objects.checkFromIndexSize(offset, length, data.length);
-        int count = viewers.isEmpty() ? length : (int) Math.clamp(allowedLag - lag(), 0, length);
+        int count = viewers.isEmpty() ? length : Math.clamp(allowedLag - lag(), 0, length);
         for (int i = 0; i < count; i++) {
             output[(int) (written++ % KEPT_OUTPUT)] = data[offset + i];
         }

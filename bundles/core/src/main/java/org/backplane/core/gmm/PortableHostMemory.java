@@ -11,6 +11,7 @@ final class PortableHostMemory implements HostMemory {
     private final Map<Integer, Arena> arenas = new HashMap<>();
 
     @Override
+    @SuppressWarnings("MustBeClosedChecker") // Closed by release.
     public long commit(int chunk) {
         Arena arena = Arena.ofShared();
         long address = arena.allocate(Gmm.CHUNK_SIZE, SystemBus.PAGE_SIZE).address();

@@ -95,8 +95,8 @@ final class TypeTracker implements SynchronousBundleListener {
     }
 
     private void withdrawLapsed(Predicate<Published> which) {
-        for (Published old : lapsed) {
-            if (which.test(old) && lapsed.remove(old)) {
+        for (Published old : lapsed.stream().filter(which).toList()) {
+            if (lapsed.remove(old)) {
                 platform.withdraw(old.offer());
             }
         }

@@ -63,7 +63,11 @@ public final class RootBus implements PciBus {
         this.onEject = onEject;
     }
 
-    /** @throws BadInputException if another device has the place */
+    /**
+     * Keeps a place for a device until its claims are released.
+     *
+     * @throws BadInputException if another device has the place
+     */
     public synchronized void claim(String owner, PciAddress address, boolean removable) {
         if (address.function() >= PciAddress.FUNCTIONS) {
             throw new BadInputException("PCI slot %02x has no room for another function".formatted(address.slot()));

@@ -18,6 +18,7 @@ import org.backplane.core.gate.Section;
 import org.backplane.core.pci.BusFunction;
 import org.backplane.core.pci.PciAddress;
 import org.backplane.core.time.Job;
+import org.backplane.core.tools.GatedThread;
 import org.backplane.core.types.Offer;
 import org.jspecify.annotations.Nullable;
 
@@ -166,6 +167,11 @@ final class DeviceSlot extends Slot {
     /** After a failure, which may have happened in the middle of a neighbour's call. */
     void rewireSoon() {
         chassis.dispatcher.submit(rewiring);
+    }
+
+    /** Starts those threads of the members that do not run. */
+    void startThreads() {
+        Notifier.threadsOf(members()).forEach(GatedThread::start);
     }
 
     /** Opens when the guest has ejected the card, or the device has gone. */

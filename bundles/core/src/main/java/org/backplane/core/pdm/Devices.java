@@ -85,6 +85,7 @@ public final class Devices {
         placed.forEach((device, node) -> {
             construct(device, node);
             device.section.run(() -> activate(device));
+            device.startThreads();
         });
         catalog.current(Offer.Kind.DEVICE).forEach(this::attachIfAutomatic);
     }
@@ -103,6 +104,7 @@ public final class Devices {
             if (live) {
                 bringUp(device);
             }
+            device.startThreads();
         } catch (RuntimeException e) {
             dispose(device);
             throw e;

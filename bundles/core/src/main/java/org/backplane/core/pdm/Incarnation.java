@@ -165,7 +165,10 @@ final class Incarnation {
     }
 
     void announceLinks() {
-        resources(Joint.class).forEach(Joint::announce);
+        if (above != null) {
+            above.announce();
+        }
+        luns.values().forEach(Joint::announce);
     }
 
     /** Makes the resources take effect, and opens the gate. Call inside the section. */

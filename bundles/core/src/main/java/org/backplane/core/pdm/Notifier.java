@@ -55,6 +55,7 @@ final class Notifier {
         if (slots.stream().allMatch(slot -> slot.current().unfinished().isEmpty())) {
             return;
         }
+        slots.forEach(slot -> slot.device().startThreads());
         boolean held = chassis.threadHold.isHeld();
         chassis.threadHold.set(false);
         long start = System.nanoTime();
@@ -75,7 +76,7 @@ final class Notifier {
 
     /**
      * Brings some members of a device to rest, and runs {@code change} inside the section before anything can disturb
-     * them again. Their threads have finished their steps and ended by then; those that stay are started again.
+     * them again. Their threads have finished their steps and ended by then; afterwards those of all members run.
      *
      * @throws MachineException if a call is stuck inside the section; nothing has changed then
      */
@@ -97,7 +98,7 @@ final class Notifier {
             if (device.section.isHeldByCurrentThread()) {
                 device.section.leave();
             }
-            threads.forEach(GatedThread::start);
+            device.startThreads();
         }
     }
 
@@ -124,7 +125,6 @@ final class Notifier {
         gate.limit();
         device.section.leave();
         try {
-            threads.forEach(GatedThread::start);
             awaitFinished(List.of(member), step);
             stop(device, threads);
             device.section.enterWithin(Chassis.PATIENCE);

@@ -39,7 +39,11 @@ public final class Replacement {
         }
     }
 
-    /** @throws BadInputException or {@link MachineException} if the old code has had to stay after all */
+    /**
+     * Brings the old code to rest, and puts the successor in its place.
+     *
+     * @throws BadInputException or {@link MachineException} if the old code has had to stay after all
+     */
     public void commit() {
         boolean running = slot.chassis.status() == Machine.Status.RUNNING;
         new Notifier(slot.chassis)

@@ -22,7 +22,11 @@ public final class StateTypes {
 
     private StateTypes() {}
 
-    /** @throws StateException naming the first field, at any depth, whose type cannot be stored */
+    /**
+     * Checks a declared type.
+     *
+     * @throws StateException naming the first field, at any depth, whose type cannot be stored
+     */
     public static void check(Type type, String path) {
         check(type, path, new HashSet<>());
     }

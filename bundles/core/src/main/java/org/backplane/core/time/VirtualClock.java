@@ -23,7 +23,7 @@ public final class VirtualClock {
             if (lock.validate(stamp)) {
                 return now;
             }
-            Thread.yield();
+            lock.unlockRead(lock.readLock()); // Waits for the writer.
         }
     }
 

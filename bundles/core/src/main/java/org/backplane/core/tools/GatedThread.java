@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A thread of an instance. It can be stopped and started again, as a new Java thread each time. */
+/** A thread of an instance. The core starts it once the instance is up, as a new Java thread each time. */
 public final class GatedThread implements Resource {
     private static final Logger LOG = LoggerFactory.getLogger(GatedThread.class);
 
@@ -42,8 +42,8 @@ public final class GatedThread implements Resource {
     }
 
     public synchronized void start() {
-        stopping = false;
-        if (thread == null && !isDismissed()) {
+        stopping = isDismissed();
+        if (thread == null && !stopping) {
             Thread fresh = Threads.create(threadName, this::loop);
             thread = fresh;
             fresh.start();
@@ -69,11 +69,6 @@ public final class GatedThread implements Resource {
 
     public ThreadReport report(String owner) {
         return new ThreadReport(owner, name, Threads.status(thread, held));
-    }
-
-    @Override
-    public void activate(@Nullable Resource predecessor) {
-        start();
     }
 
     @Override

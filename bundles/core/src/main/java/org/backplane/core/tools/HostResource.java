@@ -31,7 +31,11 @@ public final class HostResource implements Resource {
         return new HostResource(name, value, true);
     }
 
-    /** @throws BadInputException if the opener throws an {@link IOException} */
+    /**
+     * Opens a resource of its own.
+     *
+     * @throws BadInputException if the opener throws an {@link IOException}
+     */
     public static HostResource open(String name, Callable<? extends AutoCloseable> opener) {
         try {
             return of(name, opener.call());

@@ -48,7 +48,11 @@ public final class Catalog {
         return current(kind).stream().filter(offer -> offer.name().equals(name)).findFirst();
     }
 
-    /** @throws BadInputException listing the valid names */
+    /**
+     * The current offer of that name.
+     *
+     * @throws BadInputException listing the valid names
+     */
     public Offer get(Offer.Kind kind, String name) {
         return find(kind, name)
                 .orElseThrow(() -> BadInputException.unknown(

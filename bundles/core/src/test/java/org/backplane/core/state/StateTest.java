@@ -17,7 +17,7 @@ class StateTest {
         BUSY
     }
 
-    record Request(long sector, Mode mode, byte[] tag) {}
+    record Request(long sector, Mode mode, List<Byte> tag) {}
 
     static class Channel implements State {
         int count = 3;
@@ -69,7 +69,7 @@ class StateTest {
         state.small = -128;
         state.medium = -2;
         state.text = null;
-        state.current = new Request(1L << 50, Mode.BUSY, new byte[] {9});
+        state.current = new Request(1L << 50, Mode.BUSY, List.of((byte) 9));
         state.bytes[1] = 5;
         state.grid[1][0] = -1;
         state.channels[1].count = 8;
