@@ -10,7 +10,7 @@ final class BlockTable {
 
     /** Neighbours in the guest stay neighbours here, which spares the host's cache. */
     private static int bucket(long key) {
-        return (int) (key >>> 2 ^ key >>> BITS + 2) & (1 << BITS) - 1;
+        return (int) (key >>> 2 ^ key >>> (BITS + 2)) & (1 << BITS) - 1;
     }
 
     @Nullable

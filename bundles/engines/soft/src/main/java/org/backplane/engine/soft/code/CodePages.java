@@ -12,7 +12,7 @@ final class CodePages {
     private static final int PAGE_BITS = 12;
 
     private final @Nullable CodePage[] @Nullable [] leaves =
-            new CodePage[1 << Mmu.PHYSICAL_ADDRESS_BITS - PAGE_BITS - LEAF_BITS][];
+            new CodePage[1 << (Mmu.PHYSICAL_ADDRESS_BITS - PAGE_BITS - LEAF_BITS)][];
     private final Set<CodePage> all = new HashSet<>();
 
     @Nullable
@@ -52,7 +52,7 @@ final class CodePages {
     }
 
     private static int leaf(long address) {
-        return (int) (address >>> PAGE_BITS + LEAF_BITS);
+        return (int) (address >>> (PAGE_BITS + LEAF_BITS));
     }
 
     private static int index(long address) {

@@ -215,6 +215,6 @@ final class RegionCompiler {
     }
 
     private Label label(Node node) {
-        return labels.computeIfAbsent(node, unused -> code.newLabel());
+        return labels.computeIfAbsent(node, _ -> code.newLabel());
     }
 }

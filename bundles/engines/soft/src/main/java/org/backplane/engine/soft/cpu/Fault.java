@@ -50,11 +50,6 @@ public final class Fault extends RuntimeException {
     }
 
     /** For generated code. */
-    public static void raise(int vector) {
-        throw new Fault(vector);
-    }
-
-    /** For generated code. */
     public static void raiseIf(long condition, int vector) {
         if (condition != 0) {
             throw new Fault(vector);

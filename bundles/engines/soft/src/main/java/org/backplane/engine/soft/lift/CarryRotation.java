@@ -6,11 +6,11 @@ public final class CarryRotation {
 
     public static long result(long value, long carry, int count, int bits) {
         int up = Math.floorMod(count, bits + 1);
-        return up == 0 ? value : (value << 1 | carry) << up - 1 | value >>> 1 >>> bits - up;
+        return up == 0 ? value : (value << 1 | carry) << (up - 1) | value >>> 1 >>> (bits - up);
     }
 
     public static boolean carry(long value, long carry, int count, int bits) {
         int up = Math.floorMod(count, bits + 1);
-        return ((up == 0 ? carry : value >>> bits - up) & 1) != 0;
+        return ((up == 0 ? carry : value >>> (bits - up)) & 1) != 0;
     }
 }

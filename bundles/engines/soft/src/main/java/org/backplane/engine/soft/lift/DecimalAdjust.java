@@ -22,7 +22,7 @@ public final class DecimalAdjust {
         switch (mnemonic) {
             case Mnemonic.AAM -> {
                 Fault.raiseIf(base == 0 ? 1 : 0, Fault.DIVIDE_ERROR);
-                ax = al / base << 8 | al % base;
+                ax = (al / base) << 8 | al % base;
             }
             case Mnemonic.AAD -> ax = (al + ah * base) & 0xff;
             case Mnemonic.AAA, Mnemonic.AAS -> {

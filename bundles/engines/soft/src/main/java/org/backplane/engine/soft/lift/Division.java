@@ -50,7 +50,7 @@ public final class Division {
     private static long byDigits(long high, long low, long divisor) {
         int shift = Long.numberOfLeadingZeros(divisor);
         long d = divisor << shift;
-        long top = high << shift | low >>> 1 >>> 63 - shift;
+        long top = high << shift | low >>> 1 >>> (63 - shift);
         long rest = low << shift;
         long first = digit(top, rest >>> 32, d);
         long second = digit((top << 32 | rest >>> 32) - first * d, rest & DIGIT, d);

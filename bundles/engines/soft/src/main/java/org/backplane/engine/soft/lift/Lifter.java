@@ -34,7 +34,6 @@ public final class Lifter {
             .aconst_null()
             .areturn());
 
-    private static final Helper RAISE = Helper.faulting(Fault.class, "raise");
     private static final Helper RAISE_IF = Helper.faulting(Fault.class, "raiseIf");
     private static final Helper CHECK_FETCH = Helper.faulting(Segments.class, "checkFetch");
 
@@ -221,7 +220,7 @@ public final class Lifter {
 
     /** Ends the instruction with an exception. Nothing more may be added. */
     public void raise(int vector) {
-        call(RAISE, constant(vector));
+        raiseIf(constant(1), vector);
         leave();
     }
 

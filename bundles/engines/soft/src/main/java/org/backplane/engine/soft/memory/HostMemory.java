@@ -98,7 +98,7 @@ public final class HostMemory {
         }
         long value = 0;
         for (int i = 0; i < size; i++) {
-            value |= Byte.toUnsignedLong(getByte(address + i)) << 8 * i;
+            value |= Byte.toUnsignedLong(getByte(address + i)) << (8 * i);
         }
         return value;
     }
@@ -111,7 +111,7 @@ public final class HostMemory {
             case 2 -> putShort(address, (short) value);
             default -> {
                 for (int i = 0; i < size; i++) {
-                    putByte(address + i, (byte) (value >> 8 * i));
+                    putByte(address + i, (byte) (value >> (8 * i)));
                 }
             }
         }

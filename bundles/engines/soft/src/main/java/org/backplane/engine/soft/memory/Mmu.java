@@ -69,7 +69,7 @@ public final class Mmu {
     public long read(long address, int size, Privilege privilege) {
         int first = bytesLeftInPage(address);
         if (size > first) {
-            return read(address, first, privilege) | read(nextPage(address), size - first, privilege) << 8 * first;
+            return read(address, first, privilege) | read(nextPage(address), size - first, privilege) << (8 * first);
         }
         long host = translate(address, Purpose.READ, privilege);
         return host != NOT_DIRECT ? HostMemory.get(host, size) : physical.read(indirectAddress, size);
@@ -85,7 +85,7 @@ public final class Mmu {
         if (size > first) {
             checkWritable(address, size, privilege);
             write(address, first, value, privilege);
-            write(nextPage(address), size - first, value >>> 8 * first, privilege);
+            write(nextPage(address), size - first, value >>> (8 * first), privilege);
             return;
         }
         long host = translate(address, Purpose.WRITE, privilege);

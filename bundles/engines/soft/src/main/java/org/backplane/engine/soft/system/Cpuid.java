@@ -124,7 +124,7 @@ public final class Cpuid {
 
     public static void run(Processor cpu) {
         int asked = (int) cpu.slots[Slots.RAX];
-        boolean known = (asked >= 0 && asked <= LAST_LEAF) || (asked >= EXTENDED && asked <= LAST_EXTENDED_LEAF);
+        boolean known = asked <= (asked < 0 ? LAST_EXTENDED_LEAF : LAST_LEAF);
         int[] answer = known ? leaf(cpu, asked, (int) cpu.slots[Slots.RCX]) : new int[4];
         cpu.setRegister(Slots.RAX, 4, answer[EAX]);
         cpu.setRegister(Slots.RBX, 4, answer[EBX]);
@@ -135,7 +135,7 @@ public final class Cpuid {
     private static int[] leaf(Processor cpu, int leaf, int subleaf) {
         int[] answer = switch (leaf) {
             case 0 -> new int[] {LAST_LEAF, text(VENDOR, 0), text(VENDOR, 2), text(VENDOR, 1)};
-            case 1 -> new int[] {SIGNATURE, cpu.index << 24 | 64 / 8 << 8, 0, 0};
+            case 1 -> new int[] {SIGNATURE, cpu.index << 24 | (64 / 8) << 8, 0, 0};
             case 2 -> new int[] {0xff01, 0, 0, 0}; // the caches are in leaf 4
             case 4 -> cache(subleaf);
             case 7 -> new int[] {subleaf == 0 ? 2 : 0, 0, 0, 0};

@@ -114,7 +114,7 @@ public final class Segments {
     }
 
     static Descriptor nullStack(int privilege) {
-        return new Descriptor((long) privilege << 40 + Segment.DPL_SHIFT);
+        return new Descriptor((long) privilege << (40 + Segment.DPL_SHIFT));
     }
 
     /** The last of a descriptor's checks. It also sets the accessed bit, so that {@link #commit} cannot fault. */
