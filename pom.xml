@@ -16,6 +16,7 @@
     <module>test-bench</module>
     <module>launcher</module>
     <module>benchmarks</module>
+    <module>stress-tests</module>
   </modules>
 
   <properties>
@@ -23,7 +24,7 @@
     <maven.compiler.release>25</maven.compiler.release>
     <slf4j.version>2.0.20</slf4j.version>
     <!-- EnumOrdinal: hardware encodes its modes by number, and enums here are declared in that order. -->
-    <errorprone.options>-XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:JSpecifyMode=true -Xep:EnumOrdinal:OFF</errorprone.options>
+    <errorprone.options>-XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:JSpecifyMode=true -Xep:EnumOrdinal:OFF -XepExcludedPaths:.*/generated-sources/.*</errorprone.options>
     <test.jvm.options>--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</test.jvm.options>
   </properties>
 
