@@ -35,7 +35,7 @@ public final class Bench implements Callable<Integer> {
             paramLabel = "NAME",
             description = {
                 "Workloads: boot, sha256sum, xz, perl, float, sqlite, compile, fork, syscall; or `workloads` for all.",
-                "Figures: translation, idle, memory, dropped-jar. Default: everything."
+                "Figures: translation, idle, memory, dropped-jar, mmio, replacement. Default: everything."
             })
     List<String> names = new ArrayList<>();
 
@@ -101,6 +101,8 @@ public final class Bench implements Callable<Integer> {
         figures.put("idle", alone::idle);
         figures.put("memory", alone::memory);
         figures.put("dropped-jar", alone::droppedJar);
+        figures.put("mmio", () -> new MmioDispatch().measure());
+        figures.put("replacement", () -> new ReplacementWait(alone.eduJar(), scratch).measure());
         List<String> workloads = Stream.concat(
                         Stream.of(BOOT), Workload.PROGRAMS.stream().map(Workload::name))
                 .toList();

@@ -84,7 +84,7 @@ record Figures(BackplaneSide ours, BackplaneSide interpreter, Path checkout, Pat
         }
     }
 
-    private Path eduJar() throws IOException {
+    Path eduJar() throws IOException {
         Path target = checkout.resolve("bundles/examples/edu/target");
         try (DirectoryStream<Path> jars = Files.newDirectoryStream(target, "*.jar")) {
             for (Path jar : jars) {

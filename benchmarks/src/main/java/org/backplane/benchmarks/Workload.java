@@ -37,7 +37,7 @@ record Workload(String name, String source, List<String> packages) {
         return new Workload(name, name + ".sh", List.of(packages));
     }
 
-    private static Workload compiled(String name) {
+    static Workload compiled(String name) {
         return new Workload(name, name + ".c", List.of("libc6"));
     }
 
@@ -59,7 +59,7 @@ record Workload(String name, String source, List<String> packages) {
         }
     }
 
-    private Path compile(Path scratch) throws IOException, InterruptedException {
+    Path compile(Path scratch) throws IOException, InterruptedException {
         Path program = scratch.resolve(name);
         if (!Files.exists(program)) {
             Path file = Files.writeString(scratch.resolve(source), resource(source));
