@@ -3,6 +3,7 @@ package org.backplane.core.machine;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -180,7 +181,7 @@ public final class Platform implements Machines, AutoCloseable {
             makeCurrent(offer, !prepared.isEmpty());
             return true;
         } catch (RuntimeException e) {
-            offer.refuse(offer.origin().bundle() + " " + offer.origin().version() + ": " + e.getMessage());
+            offer.refuse(Objects.requireNonNullElse(e.getMessage(), e.toString()));
             LOG.warn("The {} is refused, and the old code stays: {}", offer, e.getMessage(), e);
             return false;
         } finally {

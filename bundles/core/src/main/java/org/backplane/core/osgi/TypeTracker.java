@@ -34,7 +34,11 @@ import org.slf4j.LoggerFactory;
 final class TypeTracker implements SynchronousBundleListener {
     private static final Logger LOG = LoggerFactory.getLogger(TypeTracker.class);
 
-    private record Published(Bundle bundle, Offer offer) {}
+    private record Published(Bundle bundle, Offer offer) {
+        boolean isVersionOf(Published other) {
+            return bundle.equals(other.bundle) && offer.isVersionOf(other.offer);
+        }
+    }
 
     private final BundleContext context;
     private final Platform platform;
@@ -69,14 +73,19 @@ final class TypeTracker implements SynchronousBundleListener {
         if (event.getType() == BundleEvent.UNINSTALLED
                 || (event.getType() == BundleEvent.STOPPED && !isMeantToRun(bundle))) {
             withdrawLapsed(old -> old.bundle().equals(bundle));
+        } else if (event.getType() == BundleEvent.STARTED) {
+            lapsed.stream()
+                    .filter(old -> old.bundle().equals(bundle) && !isPublishedAgain(old))
+                    .forEach(old -> LOG.warn(
+                            "The {} is not in the new version, and stays until the bundle is uninstalled",
+                            old.offer()));
         }
     }
 
     private void published(Published fresh) {
         platform.offer(fresh.offer());
         if (fresh.offer().refusal().isEmpty()) {
-            withdrawLapsed(
-                    old -> old.bundle().equals(fresh.bundle()) && old.offer().isVersionOf(fresh.offer()));
+            withdrawLapsed(fresh::isVersionOf);
         }
     }
 
@@ -100,6 +109,12 @@ final class TypeTracker implements SynchronousBundleListener {
                 platform.withdraw(old.offer());
             }
         }
+    }
+
+    private boolean isPublishedAgain(Published old) {
+        return trackers.stream()
+                .flatMap(tracker -> tracker.getTracked().values().stream())
+                .anyMatch(old::isVersionOf);
     }
 
     private static boolean isMeantToRun(Bundle bundle) {

@@ -152,8 +152,14 @@ final class Chain {
                         .formatted(upper, offer.name(), describe(type.offers())));
             }
             if (!needed.get().equals(type.offers())) {
+                String wanted = describe(needed.get());
+                String offered = describe(type.offers());
                 return Optional.of("%s needs %s below it, but %s offers %s"
-                        .formatted(upper, describe(needed.get()), offer.name(), describe(type.offers())));
+                        .formatted(
+                                upper,
+                                wanted,
+                                offer.name(),
+                                offered.equals(wanted) ? "another bundle's copy of that interface" : offered));
             }
             needed = type.needs();
             upper = offer.name();

@@ -55,7 +55,7 @@ public final class Devices {
     private final Chains chains;
     private final PciHotPlugController hotPlug;
 
-    /** Types that attach themselves, but that the user or the guest has unplugged. */
+    /** Types that attach themselves, but that the user has unplugged. */
     private final Set<String> declined = new HashSet<>();
 
     public Devices(Chassis chassis, Catalog catalog) {

@@ -30,6 +30,7 @@ public final class Catalog {
     public synchronized void makeCurrent(Offer offer) {
         current.removeIf(offer::isVersionOf);
         current.add(offer);
+        offer.accept();
     }
 
     /** The offers of the same type, the latest first. */

@@ -96,7 +96,11 @@ public final class Offer {
     }
 
     public void refuse(String reason) {
-        refusal = reason;
+        refusal = origin.bundle() + " " + origin.version() + ": " + reason;
+    }
+
+    void accept() {
+        refusal = null;
     }
 
     @Override
