@@ -84,7 +84,7 @@ public final class SoftCpu implements Cpu {
             sleep();
             return true;
         }
-        return execute(cpu.interruptShadow || cpu.hasFlag(Rflags.TF | Rflags.RF));
+        return execute(cpu.interruptShadow || cpu.hasFlag(Rflags.TF | Rflags.RF) || cpu.debugRegisters.needsStep());
     }
 
     private void sleep() {
@@ -96,23 +96,26 @@ public final class SoftCpu implements Cpu {
     }
 
     private boolean execute(boolean alone) {
-        boolean traps = cpu.hasFlag(Rflags.TF);
         try {
+            cpu.stepping = alone;
+            cpu.refreshMode();
             if (alone) {
+                if (cpu.debugRegisters.stopsInstruction()) {
+                    return cpu.debugRegisters.trap();
+                }
                 cpu.interruptShadow = false;
                 cpu.clearFlags(Rflags.RF);
             }
-            cpu.stepping = alone;
-            cpu.refreshMode();
             run(cpu.code.start(), cpu);
         } catch (Fault fault) {
             cpu.rip = cpu.currentInstruction();
             return cpu.interrupts.fault(fault);
         } catch (Restart restart) {
             cpu.rip = cpu.currentInstruction();
+            cpu.debugRegisters.cancelTrap();
             return execute(true);
         }
-        return !traps || cpu.debugRegisters.afterSingleStep();
+        return cpu.debugRegisters.trapIfDue();
     }
 
     private static void run(@Nullable Op first, Processor cpu) {
@@ -197,7 +200,7 @@ public final class SoftCpu implements Cpu {
     }
 
     private void forgetMemory() {
-        cpu.mmu.flushAll();
+        cpu.mmu.reset();
         cpu.code.clear();
     }
 

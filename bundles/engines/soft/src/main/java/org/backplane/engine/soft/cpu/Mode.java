@@ -11,12 +11,14 @@ public record Mode(int bits) {
     private static final int FLAT = 1 << 3;
     private static final int STEP = 1 << 4;
     private static final int OSFXSR = 1 << 5;
+    private static final int ALIGNMENT_CHECK = 1 << 9;
     private static final int CR0_SHIFT = 5;
     private static final long CR0_BITS = ControlBits.CR0_MP | ControlBits.CR0_EM | ControlBits.CR0_TS;
 
     static int bitsOf(Processor cpu) {
         int bits = (int) (cpu.cr0 & CR0_BITS) << CR0_SHIFT
                 | ((cpu.cr4 & ControlBits.CR4_OSFXSR) != 0 ? OSFXSR : 0)
+                | (cpu.checksAlignment() ? ALIGNMENT_CHECK : 0)
                 | (cpu.stepping ? STEP : 0);
         if (cpu.is64Bit()) {
             return bits | CODE_64 | FLAT;
@@ -57,6 +59,10 @@ public record Mode(int bits) {
     /** Whether one of CR0's MP, EM and TS is set. */
     public boolean hasCr0(long bit) {
         return (bits >> CR0_SHIFT & CR0_BITS & bit) != 0;
+    }
+
+    public boolean checksAlignment() {
+        return (bits & ALIGNMENT_CHECK) != 0;
     }
 
     public boolean hasOsFxsr() {

@@ -163,6 +163,17 @@ public final class Processor {
         return (slots[Slots.CODE_BASE] + slots[Slots.INSTRUCTION]) & addressMask;
     }
 
+    /** Makes a fault that comes now belong to the instruction at another address. */
+    public void continueAt(long address) {
+        rip = address;
+        slots[Slots.CODE_BASE] = address;
+        slots[Slots.INSTRUCTION] = 0;
+    }
+
+    public boolean checksAlignment() {
+        return hasFlag(Rflags.AC) && cpl == 3 && (cr0 & ControlBits.CR0_AM) != 0;
+    }
+
     public void requireKernel() {
         if (cpl != 0) {
             throw Fault.generalProtection();

@@ -18,6 +18,7 @@ public final class Address {
     private static final Helper REQUIRE_ALIGNED = access("requireAligned");
     private static final Helper READ_HOST = Helper.ordered(HostMemory.class, "getLong");
     private static final Helper LINEAR = Helper.faulting(Segments.class, "linear");
+    private static final Helper CHECK_ALIGNMENT = Helper.faulting(Segments.class, "aligned");
 
     /** Sixteen bytes. */
     public record Wide(Value low, Value high) {}
@@ -52,6 +53,14 @@ public final class Address {
 
     /** The linear address for an access of that size, after the segment's checks. Helpers give it to the {@link Mmu}. */
     public Value linear(int size, boolean forWriting) {
+        Value linear = withBase(size, forWriting);
+        if (x.mode.checksAlignment() && (size == 2 || size == 4 || size == 8 || size == 10)) {
+            x.call(CHECK_ALIGNMENT, linear, x.constant(Integer.highestOneBit(size)));
+        }
+        return linear;
+    }
+
+    private Value withBase(int size, boolean forWriting) {
         if (x.mode.is64Bit()) {
             return segment >= Segment.FS ? offset.add(x.ir.get(Slots.SEGMENT_BASE + segment)) : offset;
         }

@@ -72,7 +72,11 @@ public final class Mmu {
             return read(address, first, privilege) | read(nextPage(address), size - first, privilege) << (8 * first);
         }
         long host = translate(address, Purpose.READ, privilege);
-        return host != NOT_DIRECT ? HostMemory.get(host, size) : physical.read(indirectAddress, size);
+        if (host != NOT_DIRECT) {
+            return HostMemory.get(host, size);
+        }
+        cpu.debugRegisters.noteAccess(address, size, false);
+        return physical.read(indirectAddress, size);
     }
 
     /** Writes 1 to 8 bytes, all or none. */
@@ -92,6 +96,7 @@ public final class Mmu {
         if (host != NOT_DIRECT) {
             HostMemory.put(host, size, value);
         } else {
+            cpu.debugRegisters.noteAccess(address, size, true);
             cpu.code.beforeWrite(indirectAddress, size);
             physical.write(indirectAddress, size, value);
         }
@@ -105,6 +110,7 @@ public final class Mmu {
     private void checkWritable(long address, int size, Privilege privilege) {
         int first = Math.min(size, bytesLeftInPage(address));
         if (translate(address, Purpose.WRITE, privilege) == NOT_DIRECT) {
+            cpu.debugRegisters.expectAccess(address, first, true);
             cpu.code.beforeWrite(indirectAddress, first);
         }
         if (size > first) {
@@ -135,6 +141,17 @@ public final class Mmu {
         HostMemory.putLong(buffer.address(), low);
         HostMemory.putLong(buffer.address() + 8, high);
         return buffer.address();
+    }
+
+    /** Reads the top level of PAE paging, and returns whether it is valid. */
+    public boolean loadPdptes(long cr3) {
+        return walker.loadPdptes(cr3);
+    }
+
+    /** For a CPU that gets a whole new state. */
+    public void reset() {
+        walker.forgetPdptes();
+        flushAll();
     }
 
     public void flushAll() {
@@ -182,7 +199,7 @@ public final class Mmu {
         long offset = address & ~PAGE_MASK;
         long host = cpu.bus.hostAddress(page, purpose == Purpose.WRITE);
         indirectAddress = page | offset;
-        if (host == SystemBus.NOT_RAM || host == SystemBus.ZERO_PAGE) {
+        if (host == SystemBus.NOT_RAM || host == SystemBus.ZERO_PAGE || cpu.debugRegisters.watchesPage(address)) {
             return NOT_DIRECT;
         }
         // Only a write asks the bus for a writable page: it may have to copy one, or note that it is dirty.

@@ -1,9 +1,11 @@
 package org.backplane.engine.soft.memory;
 
+import java.util.Arrays;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.ControlBits;
 import org.backplane.engine.soft.cpu.Fault;
 import org.backplane.engine.soft.cpu.Processor;
+import org.jspecify.annotations.Nullable;
 
 /** Walks 32-bit, PAE and four-level page tables, checks rights, and sets the accessed and dirty bits. */
 final class PageWalker {
@@ -28,6 +30,8 @@ final class PageWalker {
     private static final long FRAME = (1L << Mmu.PHYSICAL_ADDRESS_BITS) - SystemBus.PAGE_SIZE;
     private static final long LARGE_PAGE_PAT = 1 << 12;
 
+    private static final long PDPTE_RESERVED = -(1L << Mmu.PHYSICAL_ADDRESS_BITS) | 0x1e6;
+
     private static final int ERROR_PRESENT = 1;
     private static final int ERROR_WRITE = 1 << 1;
     private static final int ERROR_USER = 1 << 2;
@@ -36,6 +40,9 @@ final class PageWalker {
 
     private final Processor cpu;
     private final PhysicalMemory memory;
+
+    /** The top level of PAE paging, which the CPU keeps in registers. A saved state lacks it. */
+    private long @Nullable [] pdptes;
 
     PageWalker(Processor cpu, PhysicalMemory memory) {
         this.cpu = cpu;
@@ -58,7 +65,7 @@ final class PageWalker {
         long table = cpu.cr3 & FRAME;
         int shift = cpu.isLongMode() ? 39 : 12 + indexBits;
         if (wide && !cpu.isLongMode()) {
-            long pointer = memory.read((cpu.cr3 & 0xffff_ffe0L) + (address >>> 30 & 3) * 8, 8);
+            long pointer = pdptes()[(int) (address >>> 30) & 3];
             if ((pointer & PRESENT) == 0) {
                 throw pageFault(address, purpose, privilege, 0);
             }
@@ -94,6 +101,34 @@ final class PageWalker {
                     | (large ? LARGE : 0)
                     | ((cpu.cr4 & ControlBits.CR4_PGE) != 0 ? entry & GLOBAL : 0);
         }
+    }
+
+    /** Returns false, and loads nothing, if an entry has a reserved bit set. */
+    boolean loadPdptes(long cr3) {
+        long[] entries = readPdptes(cr3);
+        boolean valid =
+                Arrays.stream(entries).noneMatch(entry -> (entry & PRESENT) != 0 && (entry & PDPTE_RESERVED) != 0);
+        if (valid) {
+            pdptes = entries;
+        }
+        return valid;
+    }
+
+    void forgetPdptes() {
+        pdptes = null;
+    }
+
+    private long[] pdptes() {
+        if (pdptes == null) {
+            pdptes = readPdptes(cpu.cr3);
+        }
+        return pdptes;
+    }
+
+    private long[] readPdptes(long cr3) {
+        long[] entries = new long[4];
+        Arrays.setAll(entries, index -> memory.read((cr3 & 0xffff_ffe0L) + 8L * index, 8));
+        return entries;
     }
 
     private boolean allows(long rights, Purpose purpose, Privilege privilege) {

@@ -32,6 +32,8 @@ public final class ControlRegisters {
             | CR4_FSGSBASE
             | ControlBits.CR4_SMEP
             | ControlBits.CR4_SMAP;
+    private static final long CR4_PAGING =
+            ControlBits.CR4_PSE | CR4_PAE | ControlBits.CR4_PGE | ControlBits.CR4_SMEP | ControlBits.CR4_SMAP;
     private static final long STATUS_WORD = 0xf;
 
     private final Processor cpu;
@@ -57,16 +59,8 @@ public final class ControlRegisters {
         switch (number) {
             case 0 -> writeCr0(value);
             case 2 -> cpu.cr2 = value;
-            case 3 -> {
-                require(value >>> Mmu.PHYSICAL_ADDRESS_BITS == 0);
-                cpu.cr3 = value;
-                cpu.mmu.flushAllButGlobal();
-            }
-            case 4 -> {
-                require((value & ~CR4_OFFERED) == 0 && (!cpu.isLongMode() || (value & CR4_PAE) != 0));
-                cpu.cr4 = value;
-                cpu.mmu.flushAll();
-            }
+            case 3 -> loadCr3(value);
+            case 4 -> writeCr4(value);
             case 8 -> {
                 require(value >>> 4 == 0);
                 cpu.bus.localApic().setTaskPriority(cpu.index, (int) value << 4);
@@ -92,12 +86,42 @@ public final class ControlRegisters {
         require(Mmu.isCanonical(base));
     }
 
+    void loadCr3(long value) {
+        require(value >>> Mmu.PHYSICAL_ADDRESS_BITS == 0);
+        if (!cpu.isLongMode()) {
+            loadPdptesIfUsed(cpu.cr0, value, cpu.cr4);
+        }
+        cpu.cr3 = value;
+        cpu.mmu.flushAllButGlobal();
+    }
+
+    private void writeCr4(long value) {
+        require((value & ~CR4_OFFERED) == 0 && (!cpu.isLongMode() || (value & CR4_PAE) != 0));
+        if (((value ^ cpu.cr4) & CR4_PAGING) != 0) {
+            if (!cpu.isLongMode()) {
+                loadPdptesIfUsed(cpu.cr0, cpu.cr3, value);
+            }
+            cpu.mmu.flushAll();
+        }
+        cpu.cr4 = value;
+    }
+
+    private void loadPdptesIfUsed(long cr0, long cr3, long cr4) {
+        if ((cr0 & CR0_PG) != 0 && (cr4 & CR4_PAE) != 0) {
+            require(cpu.mmu.loadPdptes(cr3));
+        }
+    }
+
     private void writeCr0(long value) {
         boolean paging = (value & CR0_PG) != 0;
         boolean longMode = paging && (cpu.efer & EFER_LME) != 0;
         require(value >>> 32 == 0 && (value & (CR0_NW | CR0_CD)) != CR0_NW);
         require(paging ? (value & CR0_PE) != 0 : !cpu.is64Bit());
         require(!longMode || cpu.isLongMode() || ((cpu.cr4 & CR4_PAE) != 0 && !cpu.cs.has(Segment.LONG)));
+        require(!longMode || cpu.isLongMode() || Descriptor.systemWidth(cpu.tr.attributes) == 4);
+        if (!longMode && ((value ^ cpu.cr0) & (CR0_CD | CR0_NW | CR0_PG)) != 0) {
+            loadPdptesIfUsed(value, cpu.cr3, cpu.cr4);
+        }
         if (((value ^ cpu.cr0) & (CR0_PE | CR0_WP | CR0_PG)) != 0) {
             cpu.mmu.flushAll();
         }

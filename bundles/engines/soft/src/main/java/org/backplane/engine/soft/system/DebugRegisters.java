@@ -1,20 +1,59 @@
 package org.backplane.engine.soft.system;
 
+import java.util.Arrays;
 import org.backplane.api.engine.CpuState;
+import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.ControlBits;
 import org.backplane.engine.soft.cpu.Fault;
 import org.backplane.engine.soft.cpu.Processor;
+import org.backplane.engine.soft.cpu.Restart;
+import org.backplane.engine.soft.cpu.Rflags;
+import org.backplane.engine.soft.cpu.Slots;
 
-/** DR0 to DR7, and the trap after a single step. */
+/**
+ * DR0 to DR7, and the debug exceptions. Code pays for none of this until it is asked for: a page with a data breakpoint
+ * stays out of the TLB, and while an instruction breakpoint is enabled the CPU runs one instruction at a time.
+ */
 public final class DebugRegisters {
+    private static final int BREAKPOINTS = 4;
     private static final int STATUS = 6;
     private static final int CONTROL = 7;
+
+    private static final int STATUS_BREAKPOINTS = 0xf;
+    private static final int STATUS_BD = 1 << 13;
+    private static final int STATUS_BS = 1 << 14;
+    private static final int STATUS_BT = 1 << 15;
+    private static final long STATUS_WRITABLE = STATUS_BREAKPOINTS | STATUS_BD | STATUS_BS | STATUS_BT;
     private static final long STATUS_ALWAYS_SET = 0xffff_0ff0L;
-    private static final long STATUS_SINGLE_STEP = 1 << 14;
+
+    private static final long CONTROL_LOCAL = 0x155;
+    private static final long CONTROL_GD = 1 << 13;
+    private static final long CONTROL_WRITABLE = 0xffff_23ffL;
     private static final long CONTROL_ALWAYS_SET = 1 << 10;
+
+    // The values of an R/W field.
+    private static final int ON_EXECUTE = 0;
+    private static final int ON_WRITE = 1;
+    private static final int ON_PORT = 2;
+    private static final int ON_ACCESS = 3;
 
     private final Processor cpu;
     private final long[] registers = new long[8];
+
+    /** For each value of an R/W field, a bit for each enabled breakpoint that has it. */
+    private final int[] enabled = new int[4];
+
+    private boolean watchesCode;
+    private boolean watchesData;
+
+    /** The bits of DR6 for the trap that the current instruction has earned. */
+    private int pending;
+
+    /** The last instruction loaded SS, which puts debug exceptions off until after the next. */
+    private boolean postponed;
+
+    /** The part of {@link #pending} that was put off, and that a fault of the current instruction does not cancel. */
+    private int carried;
 
     public DebugRegisters(Processor cpu) {
         this.cpu = cpu;
@@ -29,13 +68,96 @@ public final class DebugRegisters {
         if (index >= STATUS && value >>> 32 != 0) {
             throw Fault.generalProtection();
         }
-        registers[index] = value | (index == STATUS ? STATUS_ALWAYS_SET : index == CONTROL ? CONTROL_ALWAYS_SET : 0);
+        registers[index] = switch (index) {
+            case STATUS -> (value & STATUS_WRITABLE) | STATUS_ALWAYS_SET;
+            case CONTROL -> (value & CONTROL_WRITABLE) | CONTROL_ALWAYS_SET;
+            default -> value;
+        };
+        derive();
     }
 
-    /** After an instruction that began with TF set. False on a triple fault. */
-    public boolean afterSingleStep() {
-        registers[STATUS] |= STATUS_SINGLE_STEP;
+    /** Whether the next instruction must run on its own. */
+    public boolean needsStep() {
+        return watchesCode || pending != 0;
+    }
+
+    /** Before an instruction that runs on its own: returns whether {@link #trap} comes in its place. */
+    public boolean stopsInstruction() {
+        if (!postponed && pending == 0 && watchesCode && !cpu.hasFlag(Rflags.RF)) {
+            pending = matches(enabled[ON_EXECUTE], (cpu.rip + cpu.fetchBase) & cpu.addressMask, 1);
+        }
+        if (!postponed && pending != 0) {
+            return true;
+        }
+        postponed = false;
+        carried = pending;
+        stepByFlags();
+        return false;
+    }
+
+    /** After code has run without a fault. False on a triple fault. */
+    public boolean trapIfDue() {
+        carried = 0;
+        return pending == 0 || postponed || trap();
+    }
+
+    /** Delivers the pending debug exception. False on a triple fault. */
+    public boolean trap() {
+        report(pending);
+        pending = 0;
         return cpu.interrupts.external(Fault.DEBUG);
+    }
+
+    /** The current instruction has faulted, so it does not trap. */
+    public void cancelTrap() {
+        pending = carried;
+        carried = 0;
+    }
+
+    /** Makes the single step depend on TF as it is now, which is how SYSCALL, SYSRET and INT behave. */
+    void stepByFlags() {
+        pending = (pending & ~STATUS_BS) | carried | (cpu.hasFlag(Rflags.TF) ? STATUS_BS : 0);
+    }
+
+    void postpone() {
+        postponed = true;
+    }
+
+    /** A string instruction has turns left, which must not meet its instruction breakpoint again. */
+    void interruptString() {
+        if (needsStep()) {
+            cpu.slots[Slots.CONTROL_FLAGS] |= Rflags.RF;
+        }
+    }
+
+    void enterTask(boolean traps) {
+        registers[CONTROL] &= ~CONTROL_LOCAL;
+        pending |= traps ? STATUS_BT : 0;
+        derive();
+    }
+
+    void notePort(int port, int size) {
+        if (enabled[ON_PORT] != 0 && (cpu.cr4 & ControlBits.CR4_DE) != 0) {
+            pending |= matches(enabled[ON_PORT], port, size);
+        }
+    }
+
+    /** Whether every access to the page of a linear address must go through {@link #noteAccess}. */
+    public boolean watchesPage(long address) {
+        return watchesData && matches(onData(true), address & -SystemBus.PAGE_SIZE, SystemBus.PAGE_SIZE) != 0;
+    }
+
+    public void noteAccess(long address, int size, boolean isWrite) {
+        pending |= expectAccess(address, size, isWrite);
+    }
+
+    /** Restarts an instruction that is about to meet a data breakpoint, unless it runs on its own already. */
+    public int expectAccess(long address, int size, boolean isWrite) {
+        int hits = watchesData ? matches(onData(isWrite), address, size) : 0;
+        if (hits != 0 && !cpu.stepping) {
+            throw new Restart();
+        }
+        return hits;
     }
 
     public void save(CpuState state) {
@@ -44,6 +166,52 @@ public final class DebugRegisters {
 
     public void load(CpuState state) {
         System.arraycopy(state.debugRegisters, 0, registers, 0, registers.length);
+        pending = 0;
+        carried = 0;
+        postponed = false;
+        derive();
+    }
+
+    private void derive() {
+        Arrays.fill(enabled, 0);
+        for (int i = 0; i < BREAKPOINTS; i++) {
+            if ((registers[CONTROL] >> (2 * i) & 3) != 0) {
+                enabled[field(i) & 3] |= 1 << i;
+                cpu.mmu.flushPage(registers[i]);
+            }
+        }
+        watchesCode = enabled[ON_EXECUTE] != 0;
+        watchesData = onData(true) != 0;
+    }
+
+    private int onData(boolean isWrite) {
+        return enabled[ON_ACCESS] | (isWrite ? enabled[ON_WRITE] : 0);
+    }
+
+    /** Those of some breakpoints that overlap a range. */
+    private int matches(int breakpoints, long address, int size) {
+        int hits = 0;
+        for (int i = 0; i < BREAKPOINTS; i++) {
+            int length = switch (field(i) >> 2) {
+                case 0 -> 1;
+                case 1 -> 2;
+                case 2 -> 8;
+                default -> 4;
+            };
+            long distance = (registers[i] & -length) - address;
+            hits |= distance > -length && distance < size ? 1 << i : 0;
+        }
+        return hits & breakpoints;
+    }
+
+    /** A breakpoint's LEN and R/W. */
+    private int field(int breakpoint) {
+        return (int) (registers[CONTROL] >> (16 + 4 * breakpoint)) & 0xf;
+    }
+
+    private void report(int causes) {
+        registers[STATUS] = (registers[STATUS] & ~STATUS_BREAKPOINTS) | causes;
+        registers[CONTROL] &= ~CONTROL_GD;
     }
 
     private int index(int number) {
@@ -52,6 +220,10 @@ public final class DebugRegisters {
             throw Fault.invalidOpcode();
         }
         cpu.requireKernel();
+        if ((registers[CONTROL] & CONTROL_GD) != 0) {
+            report(STATUS_BD);
+            throw new Fault(Fault.DEBUG);
+        }
         return isAlias ? number + 2 : number;
     }
 }

@@ -8,6 +8,9 @@ record Descriptor(long bits) {
     static final int TSS_16 = 1;
     static final int TSS = 9;
     static final int TSS_BUSY = 2;
+    static final int CALL_GATE_16 = 4;
+    static final int CALL_GATE = 12;
+    static final int TASK_GATE = 5;
     static final int INTERRUPT_GATE_16 = 6;
     static final int INTERRUPT_GATE = 14;
 
@@ -48,6 +51,25 @@ record Descriptor(long bits) {
         return isCode() && has(Segment.DOWN_CONFORMING);
     }
 
+    /** Whether this is code that can run at a privilege level. */
+    boolean runsAt(int level) {
+        return isConformingCode() ? privilege() <= level : isCode() && privilege() == level;
+    }
+
+    boolean isTss(boolean busy) {
+        int available = type() ^ (busy ? TSS_BUSY : 0);
+        return available == TSS || available == TSS_16;
+    }
+
+    /** The size of the fields of a TSS, or of what a gate pushes, outside long mode. */
+    int systemWidth() {
+        return systemWidth(attributes());
+    }
+
+    static int systemWidth(int attributes) {
+        return (attributes & 8) != 0 ? 4 : 2;
+    }
+
     boolean isReadable() {
         return has(Segment.NOT_SYSTEM) && (!has(Segment.CODE) || has(Segment.READ_WRITE));
     }
@@ -62,6 +84,10 @@ record Descriptor(long bits) {
 
     long gateOffset() {
         return (bits & 0xffff) | (bits >>> 48) << 16;
+    }
+
+    int parameterCount() {
+        return (int) (bits >>> 32) & 0x1f;
     }
 
     int interruptStack() {

@@ -39,7 +39,12 @@ public final class Interrupts {
             case Mnemonic.INTO -> Fault.OVERFLOW;
             default -> immediate;
         };
-        return deliver(new Event(vector, NO_ERROR_CODE, next, cpu.rflags(), mnemonic != Mnemonic.INT1));
+        if (mnemonic == Mnemonic.INT) {
+            FlagInstructions.checkVirtual8086(cpu);
+        }
+        long handler = deliver(new Event(vector, NO_ERROR_CODE, next, cpu.rflags(), mnemonic != Mnemonic.INT1));
+        cpu.debugRegisters.stepByFlags();
+        return handler;
     }
 
     /** Delivers an interrupt or a trap between instructions. False on a triple fault. */
@@ -51,6 +56,7 @@ public final class Interrupts {
 
     /** Delivers a fault of the instruction at RIP, and whatever goes wrong in doing so. False on a triple fault. */
     public boolean fault(Fault first) {
+        cpu.debugRegisters.cancelTrap();
         Fault fault = first;
         while (true) {
             int errorCode = fault.hasErrorCode() ? fault.errorCode() : NO_ERROR_CODE;
@@ -97,8 +103,9 @@ public final class Interrupts {
         long location = cpu.idtBase + (long) event.vector * entrySize;
         Descriptor gate = new Descriptor(cpu.segments.readSystem(location, 8));
         int type = gate.type() & ~Descriptor.TRAP;
-        boolean known =
-                type == Descriptor.INTERRUPT_GATE || (type == Descriptor.INTERRUPT_GATE_16 && !cpu.isLongMode());
+        boolean isTask = gate.type() == Descriptor.TASK_GATE;
+        boolean known = type == Descriptor.INTERRUPT_GATE
+                || (!cpu.isLongMode() && (isTask || type == Descriptor.INTERRUPT_GATE_16));
         if (!known || (event.isSoftware && gate.privilege() < cpu.cpl)) {
             throw new Fault(Fault.GENERAL_PROTECTION, gateError);
         }
@@ -106,21 +113,21 @@ public final class Interrupts {
             throw new Fault(Fault.SEGMENT_NOT_PRESENT, gateError);
         }
         int selector = gate.gateSelector();
-        Descriptor code = cpu.segments.descriptor(selector, Fault.GENERAL_PROTECTION);
-        if (!code.isCode()
-                || code.privilege() > cpu.cpl
-                || (cpu.isLongMode() && (!code.has(Segment.LONG) || code.has(Segment.BIG)))) {
+        if (isTask) {
+            return deliverToTask(event, selector);
+        }
+        Descriptor code = FarTransfers.gateTarget(cpu, selector, true);
+        int level = code.isConformingCode() ? cpu.cpl : code.privilege();
+        if (level != 0 && cpu.hasFlag(Rflags.VM)) {
             throw Fault.about(Fault.GENERAL_PROTECTION, selector);
         }
-        code = cpu.segments.present(selector, code, Fault.SEGMENT_NOT_PRESENT);
-        int level = code.isConformingCode() ? cpu.cpl : code.privilege();
         long target;
         if (cpu.isLongMode()) {
             target = gate.gateOffset() | cpu.segments.readSystem(location + 8, 4) << 32;
             FarTransfers.checkTarget(cpu, code, target);
             pushLong(event, gate.interruptStack(), level);
         } else {
-            int size = type == Descriptor.INTERRUPT_GATE ? 4 : 2;
+            int size = gate.systemWidth();
             target = gate.gateOffset() & Value.mask(size);
             FarTransfers.checkTarget(cpu, code, target);
             pushLegacy(event, size, level);
@@ -128,6 +135,16 @@ public final class Interrupts {
         FarTransfers.enterCode(cpu, selector, code, level);
         cpu.clearFlags(Rflags.TF | Rflags.NT | Rflags.RF | Rflags.VM | (gate.has(Descriptor.TRAP) ? 0 : Rflags.IF));
         return target;
+    }
+
+    private long deliverToTask(Event event, int selector) {
+        long rip = new TaskSwitch(cpu, TaskSwitch.Cause.CALL, selector).run(event.rip, event.rflags);
+        if (event.errorCode != NO_ERROR_CODE) {
+            StackCursor.current(cpu)
+                    .push(Descriptor.systemWidth(cpu.tr.attributes), event.errorCode)
+                    .commit();
+        }
+        return rip;
     }
 
     private long deliverReal(Event event) {
@@ -146,12 +163,9 @@ public final class Interrupts {
     }
 
     private void pushLong(Event event, int interruptStack, int level) {
-        long pointer = cpu.slots[Slots.RSP];
-        if (interruptStack != 0) {
-            pointer = readTss(28 + 8 * interruptStack, 8);
-        } else if (level < cpu.cpl) {
-            pointer = readTss(4 + 8 * level, 8);
-        }
+        long pointer = interruptStack != 0 || level < cpu.cpl
+                ? InnerStack.widePointer(cpu, level, interruptStack)
+                : cpu.slots[Slots.RSP];
         StackCursor stack = StackCursor.wide(cpu, level, pointer & ~15);
         pushFrame(stack.push(8, cpu.ss.selector).push(8, cpu.slots[Slots.RSP]), 8, event);
         if (level < cpu.cpl) {
@@ -164,13 +178,15 @@ public final class Interrupts {
             pushFrame(StackCursor.current(cpu), size, event);
             return;
         }
-        int width = (cpu.tr.attributes & 8) != 0 ? 4 : 2;
-        long pointer = readTss(width + 2 * width * level, width);
-        int selector = (int) readTss(2 * width + 2 * width * level, 2);
-        Descriptor segment = cpu.segments.stackDescriptor(selector, level, false, Fault.INVALID_TSS);
-        StackCursor stack = StackCursor.inner(cpu, segment, pointer);
-        pushFrame(stack.push(size, cpu.ss.selector).push(size, cpu.slots[Slots.RSP]), size, event);
-        Segments.commit(cpu.ss, selector, segment);
+        InnerStack stack = InnerStack.of(cpu, level);
+        if (cpu.hasFlag(Rflags.VM)) {
+            Virtual8086.pushDataSegments(cpu, stack.cursor(), size);
+        }
+        pushFrame(stack.cursor().push(size, cpu.ss.selector).push(size, cpu.slots[Slots.RSP]), size, event);
+        stack.loadSegment(cpu);
+        if (cpu.hasFlag(Rflags.VM)) {
+            Virtual8086.clearDataSegments(cpu);
+        }
     }
 
     private void pushFrame(StackCursor stack, int size, Event event) {
@@ -179,12 +195,5 @@ public final class Interrupts {
             stack.push(size, event.errorCode);
         }
         stack.commit();
-    }
-
-    private long readTss(int offset, int size) {
-        if (offset + size - 1 > cpu.tr.limit) {
-            throw Fault.about(Fault.INVALID_TSS, cpu.tr.selector);
-        }
-        return cpu.segments.readSystem(cpu.tr.base() + offset, size);
     }
 }

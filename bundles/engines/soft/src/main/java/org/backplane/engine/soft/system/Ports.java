@@ -21,6 +21,7 @@ public final class Ports {
     }
 
     static void check(Processor cpu, int port, int size) {
+        cpu.debugRegisters.notePort(port, size);
         if (cpu.cpl <= cpu.iopl() && !cpu.hasFlag(Rflags.VM)) {
             return;
         }

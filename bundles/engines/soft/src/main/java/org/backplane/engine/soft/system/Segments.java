@@ -11,6 +11,8 @@ import org.backplane.engine.soft.memory.Privilege;
 public final class Segments {
     private static final int IN_LDT = 4;
     private static final long NOT_VISIBLE = -1;
+    private static final int REAL_MODE_DATA =
+            Segment.PRESENT | Segment.NOT_SYSTEM | Segment.READ_WRITE | Segment.ACCESSED;
 
     private final Processor cpu;
 
@@ -39,10 +41,18 @@ public final class Segments {
 
     /** The linear address of an access in any mode. */
     long address(int number, long offset, int size, boolean forWriting) {
-        if (cpu.is64Bit()) {
-            return number >= Segment.FS ? offset + cpu.segment(number).base() : offset;
+        if (!cpu.is64Bit()) {
+            return aligned(linear(number, offset, size, forWriting), size);
         }
-        return linear(number, offset, size, forWriting);
+        return aligned(number >= Segment.FS ? offset + cpu.segment(number).base() : offset, size);
+    }
+
+    /** Returns a linear address, unless ring 3 has asked for alignment checks and it fails that of a power of two. */
+    public long aligned(long address, int alignment) {
+        if ((address & (alignment - 1)) != 0 && cpu.checksAlignment()) {
+            throw new Fault(Fault.ALIGNMENT_CHECK);
+        }
+        return address;
     }
 
     static boolean isWithin(int attributes, long limit, long offset, int size) {
@@ -72,7 +82,10 @@ public final class Segments {
     /** MOV or POP to a segment register. */
     public void move(int number, int selector) {
         load(number, selector);
-        cpu.interruptShadow |= number == Segment.SS;
+        if (number == Segment.SS) {
+            cpu.interruptShadow = true;
+            cpu.debugRegisters.postpone();
+        }
     }
 
     /** Loads any segment register but CS. */
@@ -81,21 +94,33 @@ public final class Segments {
             loadReal(number, selector);
         } else if (number == Segment.SS) {
             commit(cpu.ss, selector, stackDescriptor(selector, cpu.cpl, cpu.is64Bit(), Fault.GENERAL_PROTECTION));
-        } else if (isNull(selector)) {
-            cpu.segment(number).set(selector, 0, 0, 0);
         } else {
-            Descriptor descriptor = descriptor(selector, Fault.GENERAL_PROTECTION);
-            if (!descriptor.isReadable() || !isVisible(selector, descriptor)) {
-                throw Fault.about(Fault.GENERAL_PROTECTION, selector);
-            }
-            commit(cpu.segment(number), selector, present(selector, descriptor, Fault.SEGMENT_NOT_PRESENT));
+            loadData(cpu.segment(number), selector, Fault.GENERAL_PROTECTION);
         }
+    }
+
+    void loadData(Segment segment, int selector, int vector) {
+        if (isNull(selector)) {
+            loadNull(segment, selector);
+            return;
+        }
+        Descriptor descriptor = descriptor(selector, vector);
+        if (!descriptor.isReadable() || !isVisible(selector, descriptor)) {
+            throw Fault.about(vector, selector);
+        }
+        commit(segment, selector, present(selector, descriptor, Fault.SEGMENT_NOT_PRESENT));
+    }
+
+    /** Makes a segment unusable. Its limit stays, for real mode to find. */
+    static void loadNull(Segment segment, int selector) {
+        segment.set(selector, 0, segment.limit, 0);
     }
 
     /** Real mode keeps the limit and the attributes, which is what "unreal mode" lives on. */
     public void loadReal(int number, int selector) {
         Segment segment = cpu.segment(number);
-        segment.set(selector, (long) selector << 4, segment.limit, segment.attributes);
+        int attributes = segment.has(Segment.PRESENT) ? segment.attributes : REAL_MODE_DATA;
+        segment.set(selector, (long) selector << 4, segment.limit, attributes);
     }
 
     /** Checks a selector for SS at a privilege level. 64-bit code outside ring 3 may have a null one. */
@@ -125,12 +150,17 @@ public final class Segments {
         if (!descriptor.has(Segment.NOT_SYSTEM) || descriptor.has(Segment.ACCESSED)) {
             return descriptor;
         }
-        return setTypeBit(selector, descriptor, Segment.ACCESSED);
+        writeType(selector, descriptor.attributes() | Segment.ACCESSED);
+        return new Descriptor(descriptor.bits() | (long) Segment.ACCESSED << 40);
     }
 
-    private Descriptor setTypeBit(int selector, Descriptor descriptor, int bit) {
-        cpu.mmu.write(location(selector) + 5, 1, descriptor.attributes() | bit, Privilege.SUPERVISOR);
-        return new Descriptor(descriptor.bits() | (long) bit << 40);
+    void markBusy(int tssSelector, boolean busy) {
+        int available = (int) readSystem(location(tssSelector) + 5, 1) & ~Descriptor.TSS_BUSY;
+        writeType(tssSelector, busy ? available | Descriptor.TSS_BUSY : available);
+    }
+
+    private void writeType(int selector, int attributes) {
+        cpu.mmu.write(wrapped(location(selector) + 5), 1, attributes, Privilege.SUPERVISOR);
     }
 
     static void commit(Segment segment, int selector, Descriptor descriptor) {
@@ -145,8 +175,31 @@ public final class Segments {
         return new Descriptor(readSystem(location(selector), 8));
     }
 
+    /** The same for a descriptor that may only be in the GDT. */
+    Descriptor globalDescriptor(int selector, int vector) {
+        if ((selector & IN_LDT) != 0) {
+            throw Fault.about(vector, selector);
+        }
+        return descriptor(selector, vector);
+    }
+
+    /** Bits 32 to 63 of the address in a system descriptor of long mode, which has 16 bytes. */
+    long upperHalf(int selector) {
+        if (exists(selector, 16)) {
+            Descriptor rest = new Descriptor(readSystem(location(selector) + 8, 8));
+            if (rest.type() == 0) {
+                return rest.bits() << 32;
+            }
+        }
+        throw Fault.about(Fault.GENERAL_PROTECTION, selector);
+    }
+
     long readSystem(long address, int size) {
-        return cpu.mmu.read(cpu.isLongMode() ? address : address & 0xffff_ffffL, size, Privilege.SUPERVISOR);
+        return cpu.mmu.read(wrapped(address), size, Privilege.SUPERVISOR);
+    }
+
+    private long wrapped(long address) {
+        return cpu.isLongMode() ? address : address & 0xffff_ffffL;
     }
 
     private boolean exists(int selector, int size) {
@@ -197,32 +250,39 @@ public final class Segments {
 
     public void loadLdt(int selector) {
         cpu.requireKernel();
+        loadLdt(selector, Fault.GENERAL_PROTECTION, Fault.SEGMENT_NOT_PRESENT);
+    }
+
+    void loadLdt(int selector, int vectorIfWrong, int vectorIfAbsent) {
         if (isNull(selector)) {
-            cpu.ldtr.set(selector, 0, 0, 0);
-        } else {
-            loadSystem(cpu.ldtr, selector, Descriptor.LDT, Descriptor.LDT);
+            loadNull(cpu.ldtr, selector);
+            return;
         }
+        Descriptor descriptor = globalDescriptor(selector, vectorIfWrong);
+        if (descriptor.type() != Descriptor.LDT) {
+            throw Fault.about(vectorIfWrong, selector);
+        }
+        long base = systemBase(selector, present(selector, descriptor, vectorIfAbsent));
+        cpu.ldtr.set(selector, base, descriptor.limit(), descriptor.attributes());
     }
 
     public void loadTss(int selector) {
         cpu.requireKernel();
-        loadSystem(cpu.tr, selector, Descriptor.TSS, cpu.isLongMode() ? Descriptor.TSS : Descriptor.TSS_16);
+        Descriptor descriptor = globalDescriptor(selector, Fault.GENERAL_PROTECTION);
+        if (cpu.isLongMode() ? descriptor.type() != Descriptor.TSS : !descriptor.isTss(false)) {
+            throw Fault.about(Fault.GENERAL_PROTECTION, selector);
+        }
+        long base = systemBase(selector, present(selector, descriptor, Fault.SEGMENT_NOT_PRESENT));
+        markBusy(selector, true);
+        cpu.tr.set(selector, base, descriptor.limit(), descriptor.attributes() | Descriptor.TSS_BUSY);
     }
 
-    private void loadSystem(Segment register, int selector, int type, int otherType) {
-        if ((selector & IN_LDT) != 0 || !exists(selector, cpu.isLongMode() ? 16 : 8)) {
+    private long systemBase(int selector, Descriptor descriptor) {
+        long base = descriptor.base() | (cpu.isLongMode() ? upperHalf(selector) : 0);
+        if (!Mmu.isCanonical(base)) {
             throw Fault.about(Fault.GENERAL_PROTECTION, selector);
         }
-        Descriptor descriptor = descriptor(selector, Fault.GENERAL_PROTECTION);
-        long base = descriptor.base() | (cpu.isLongMode() ? readSystem(location(selector) + 8, 4) << 32 : 0);
-        if ((descriptor.type() != type && descriptor.type() != otherType) || !Mmu.isCanonical(base)) {
-            throw Fault.about(Fault.GENERAL_PROTECTION, selector);
-        }
-        descriptor = present(selector, descriptor, Fault.SEGMENT_NOT_PRESENT);
-        if (type == Descriptor.TSS) {
-            descriptor = setTypeBit(selector, descriptor, Descriptor.TSS_BUSY);
-        }
-        register.set(selector, base, descriptor.limit(), descriptor.attributes());
+        return base;
     }
 
     /** The answer of LAR, LSL, VERR or VERW; negative if it is no. */

@@ -18,6 +18,9 @@ final class StackCursor {
     private final int attributes;
     private long pointer;
 
+    /** What a fault's error code names. */
+    private int selector;
+
     private StackCursor(
             Processor cpu, Privilege privilege, boolean wide, long base, long limit, int attributes, long pointer) {
         this.cpu = cpu;
@@ -39,9 +42,11 @@ final class StackCursor {
     }
 
     /** The stack of an inner level outside long mode. */
-    static StackCursor inner(Processor cpu, Descriptor segment, long pointer) {
-        return new StackCursor(
+    static StackCursor inner(Processor cpu, int selector, Descriptor segment, long pointer) {
+        StackCursor stack = new StackCursor(
                 cpu, Privilege.SUPERVISOR, false, segment.base(), segment.limit(), segment.attributes(), pointer);
+        stack.selector = selector;
+        return stack;
     }
 
     static StackCursor wide(Processor cpu, int level, long pointer) {
@@ -79,8 +84,9 @@ final class StackCursor {
 
     private long top(int size) {
         if (pointerSize == 8 ? !Mmu.isCanonical(pointer) : !Segments.isWithin(attributes, limit, pointer(), size)) {
-            throw new Fault(Fault.STACK_FAULT);
+            throw Fault.about(Fault.STACK_FAULT, selector);
         }
-        return pointerSize == 8 ? pointer : (base + pointer()) & 0xffff_ffffL;
+        long address = pointerSize == 8 ? pointer : (base + pointer()) & 0xffff_ffffL;
+        return privilege == Privilege.USER ? cpu.segments.aligned(address, size) : address;
     }
 }

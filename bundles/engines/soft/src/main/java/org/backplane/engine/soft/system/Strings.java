@@ -45,8 +45,9 @@ public final class Strings {
             if (compares && (cpu.slots[Slots.FLAG_RESULT] == 0) != (repeat == WHILE_EQUAL)) {
                 return false;
             }
-            if (cpu.attention || cpu.stepping) {
-                return count != 0;
+            if (count != 0 && (cpu.attention || cpu.stepping)) {
+                cpu.debugRegisters.interruptString();
+                return true;
             }
         }
         return false;
@@ -55,7 +56,7 @@ public final class Strings {
     /** Moves or stores as much as lies in the current pages of plain RAM, and returns how many elements that was. */
     private static int bulk(Processor cpu, int operation, int size, int addressSize, int segment, long count) {
         boolean plain = addressSize > 2 && segment < Segment.FS && segment != Segment.CS && new Mode(cpu.mode).isFlat();
-        if (!plain || cpu.stepping || cpu.hasFlag(Rflags.DF)) {
+        if (!plain || cpu.stepping || cpu.checksAlignment() || cpu.hasFlag(Rflags.DF)) {
             return 0;
         }
         long source = cpu.slots[Slots.RSI] & Value.mask(addressSize);

@@ -26,6 +26,7 @@ public final class SystemCalls {
         cpu.slots[Slots.RCX] = next;
         cpu.slots[Slots.R11] = flags & ~Rflags.RF;
         cpu.setRflags(flags & ~cpu.msrs.flagMask & ~Rflags.RF);
+        cpu.debugRegisters.stepByFlags();
         int selector = (int) (cpu.msrs.star >>> 32) & 0xffff;
         enter(0, true, selector & ~3, selector + 8);
         return cpu.msrs.longTarget;
@@ -35,6 +36,7 @@ public final class SystemCalls {
         requireEnabled();
         long target = returnAddress(Slots.RCX, to64Bit);
         cpu.setRflags(cpu.slots[Slots.R11] & ~(Rflags.RF | Rflags.VM));
+        cpu.debugRegisters.stepByFlags();
         int selector = (int) (cpu.msrs.star >>> 48);
         enter(3, to64Bit, (to64Bit ? selector + 16 : selector) | 3, (selector + 8) | 3);
         return target;

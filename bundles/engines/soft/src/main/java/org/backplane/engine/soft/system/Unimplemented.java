@@ -23,6 +23,9 @@ public final class Unimplemented {
         long rip = cpu.currentInstruction();
         byte[] bytes = fetch(cpu, (rip + cpu.fetchBase) & cpu.addressMask);
         Instruction instruction = new Decoder(8 * new Mode(cpu.mode).codeSize(), bytes, rip).decode();
+        if (instruction.isInvalid() && instruction.getLength() == MAX_LENGTH) {
+            throw Fault.generalProtection(); // it is too long
+        }
         FastStringOutput text = new FastStringOutput();
         new FastFormatter().format(instruction, text);
         cpu.bus.guestError("instruction not implemented at 0x%x: %s (%s)"

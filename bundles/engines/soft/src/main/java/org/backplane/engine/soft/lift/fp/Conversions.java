@@ -32,7 +32,8 @@ record Conversions(Lifter x, Vectors v) {
             case CVTTSD2SI -> toGeneral(8, "truncate");
             case CVTDQ2PS -> v.write(0, packed(4, 4, 4, fromInteger(4, 4)));
             case CVTDQ2PD, CVTPI2PD -> v.write(0, packed(2, 4, 8, fromInteger(4, 8)));
-            case CVTPI2PS -> x.ir.set(x.register(0), packed(2, 4, 4, fromInteger(4, 4)).low());
+            case CVTPI2PS ->
+                x.ir.set(x.register(0), packed(2, 4, 4, fromInteger(4, 4)).low());
             case CVTPS2PD -> v.write(0, packed(2, 4, 8, function(4, "toDouble")));
             case CVTPD2PS -> v.write(0, packed(2, 8, 4, function(8, "toSingle")));
             case CVTPS2DQ -> v.write(0, packed(4, 4, 4, toInteger(4, "toInteger", 4)));

@@ -32,10 +32,12 @@ record PackedIntegers(Lifter x, Vectors v) {
         switch (x.mnemonic()) {
             case PSLLW -> shift(lanes("shiftLeft", WORDS));
             case PSLLD -> shift(lanes("shiftLeft", DWORDS));
-            case PSLLQ -> shift((a, count) -> a.shiftLeft(count).and(isUnder64(count).negate()));
+            case PSLLQ ->
+                shift((a, count) -> a.shiftLeft(count).and(isUnder64(count).negate()));
             case PSRLW -> shift(lanes("shiftRight", WORDS));
             case PSRLD -> shift(lanes("shiftRight", DWORDS));
-            case PSRLQ -> shift((a, count) -> a.shiftRight(count).and(isUnder64(count).negate()));
+            case PSRLQ ->
+                shift((a, count) -> a.shiftRight(count).and(isUnder64(count).negate()));
             case PSRAW -> shift(lanes("shiftRightSigned", WORDS));
             case PSRAD -> shift(lanes("shiftRightSigned", DWORDS));
             case PHADDW -> horizontal("add", WORDS);

@@ -143,7 +143,9 @@ record Rearrangements(Lifter x, Vectors v) {
     private void pickBytes() {
         Vector indices = v.read(1);
         Vector table = v.read(0);
-        v.write(0, indices.map(half -> x.call(BYTES_IN_ORDER, table.low(), v.isMmx() ? table.low() : table.high(), half)));
+        v.write(
+                0,
+                indices.map(half -> x.call(BYTES_IN_ORDER, table.low(), v.isMmx() ? table.low() : table.high(), half)));
     }
 
     private void align() {

@@ -54,7 +54,8 @@ final class StateInstructions {
         boolean saves = x.mnemonic() == FXSAVE || x.mnemonic() == FXSAVE64;
         boolean wide = x.memoryType() == MemorySize.FXSAVE64_512BYTE;
         Address image = x.memory().aligned(16);
-        Helper helper = saves ? Helper.faulting(Transfers.class, "fxsave") : Helper.clobbering(Transfers.class, "fxrstor");
+        Helper helper =
+                saves ? Helper.faulting(Transfers.class, "fxsave") : Helper.clobbering(Transfers.class, "fxrstor");
         x.call(helper, image.linear(x.size(0), saves), x.constant(wide ? 1 : 0), image.site());
     }
 

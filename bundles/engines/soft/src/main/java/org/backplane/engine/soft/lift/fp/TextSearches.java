@@ -33,7 +33,8 @@ final class TextSearches {
         switch (x.mnemonic()) {
             case PCMPISTRI, PCMPESTRI, PCMPESTRI64 -> x.ir.set(Slots.RCX, call(x, "index", result, control));
             default ->
-                v.setXmm(x.constant(Slots.XMM), Vector.ofLanes(8, i -> call(x, "mask", result, x.constant(i), control)));
+                v.setXmm(
+                        x.constant(Slots.XMM), Vector.ofLanes(8, i -> call(x, "mask", result, x.constant(i), control)));
         }
         x.flags.setAll(call(x, "flags", result, length, textLength, control));
         return true;
@@ -42,7 +43,8 @@ final class TextSearches {
     private static Value length(Lifter x, Vector string, int register) {
         return switch (x.mnemonic()) {
             case PCMPISTRI, PCMPISTRM -> call(x, "implicitLength", string.low(), string.high(), x.immediate());
-            case PCMPESTRI, PCMPESTRM -> call(x, "explicitLength", x.ir.get(register).signExtend(4), x.immediate());
+            case PCMPESTRI, PCMPESTRM ->
+                call(x, "explicitLength", x.ir.get(register).signExtend(4), x.immediate());
             default -> call(x, "explicitLength", x.ir.get(register), x.immediate());
         };
     }

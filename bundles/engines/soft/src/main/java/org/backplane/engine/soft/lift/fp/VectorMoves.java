@@ -73,7 +73,9 @@ final class VectorMoves {
 
     private static Value byteSigns(Lifter x, Vectors v, Vector source) {
         Value low = x.ir.call(BYTE_SIGNS, 0xff, source.low());
-        return v.isMmx() ? low : low.or(x.ir.call(BYTE_SIGNS, 0xff, source.high()).shiftLeft(8));
+        return v.isMmx()
+                ? low
+                : low.or(x.ir.call(BYTE_SIGNS, 0xff, source.high()).shiftLeft(8));
     }
 
     private static void extract(Lifter x, Vectors v, int size) {

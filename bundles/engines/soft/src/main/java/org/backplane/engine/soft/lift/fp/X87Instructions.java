@@ -170,15 +170,14 @@ record X87Instructions(Lifter x) {
             return;
         }
         Value zero = x.constant(0);
-        Vector bits =
-                switch (x.memoryType()) {
-                    case MemorySize.FLOAT32 -> new Vector(call(Stores.class, "single"), zero);
-                    case MemorySize.FLOAT64 -> new Vector(call(Stores.class, "real"), zero);
-                    case MemorySize.FLOAT80 ->
-                        new Vector(call(Loads.class, "significand", zero), call(Loads.class, "signAndExponent", zero));
-                    case MemorySize.BCD -> new Vector(call(Stores.class, "decimalLow"), call(Stores.class, "decimalHigh"));
-                    default -> new Vector(call(Stores.class, "integer", x.constant(8L * x.size(0)), is(FISTTP)), zero);
-                };
+        Vector bits = switch (x.memoryType()) {
+            case MemorySize.FLOAT32 -> new Vector(call(Stores.class, "single"), zero);
+            case MemorySize.FLOAT64 -> new Vector(call(Stores.class, "real"), zero);
+            case MemorySize.FLOAT80 ->
+                new Vector(call(Loads.class, "significand", zero), call(Loads.class, "signAndExponent", zero));
+            case MemorySize.BCD -> new Vector(call(Stores.class, "decimalLow"), call(Stores.class, "decimalHigh"));
+            default -> new Vector(call(Stores.class, "integer", x.constant(8L * x.size(0)), is(FISTTP)), zero);
+        };
         Address target = x.memory();
         x.call(STORE, target.linear(x.size(0), true), x.constant(x.size(0)), bits.low(), bits.high(), target.site());
         call(Stores.class, "finish", pops);
