@@ -54,10 +54,10 @@ record CachedGuest(Path kernel, Path initrd, long minimumMemory) implements Demo
         }
     }
 
-    /** The root is a ramfs, since a tmpfs would refuse files beyond half of the RAM. */
+    /** A tmpfs as the root would refuse files beyond half of the RAM. Testing its ciphers takes a sixth of a boot. */
     @Override
     public String commandLine() {
-        return "console=ttyS0 quiet rootfstype=ramfs";
+        return "console=ttyS0 quiet rootfstype=ramfs cryptomgr.notests";
     }
 
     @Override
