@@ -81,7 +81,7 @@ final class BlockDecoder {
     private boolean decodeAt(Decoder decoder, int offset, int position) {
         reader.position = position;
         decoder.setIP((long) offset + position);
-        decoder.decode(instruction);
+        Decoders.decode(decoder, instruction);
         return decoder.getLastError() != DecoderError.NO_MORE_BYTES;
     }
 

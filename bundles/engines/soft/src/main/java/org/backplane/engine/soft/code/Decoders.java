@@ -1,5 +1,6 @@
 package org.backplane.engine.soft.code;
 
+import com.github.icedland.iced.x86.Register;
 import com.github.icedland.iced.x86.Instruction;
 import com.github.icedland.iced.x86.dec.CodeReader;
 import com.github.icedland.iced.x86.dec.Decoder;
@@ -20,12 +21,22 @@ final class Decoders {
         return new Decoder(8 * codeSize, reader, 0, OPTIONS);
     }
 
+    /** In 64-bit mode only the prefixes for FS and GS count: the others do not even decide between #GP and #SS. */
+    static void decode(Decoder decoder, Instruction instruction) {
+        decoder.decode(instruction);
+        if (instruction.hasSegmentPrefix() && decoder.getBitness() == 64 && instruction.getSegmentPrefix() < Register.FS) {
+            instruction.setSegmentPrefix(Register.NONE);
+        }
+    }
+
     /** A block's instructions again, each at its offset in the page. */
     static List<Instruction> instructions(Block block) {
         Decoder decoder = new Decoder(8 * new Mode(block.mode).codeSize(), block.bytes, block.offset(), OPTIONS);
         List<Instruction> instructions = new ArrayList<>();
         for (int i = 0; i < block.instructionCount; i++) {
-            instructions.add(decoder.decode());
+            Instruction instruction = new Instruction();
+            decode(decoder, instruction);
+            instructions.add(instruction);
         }
         return instructions;
     }

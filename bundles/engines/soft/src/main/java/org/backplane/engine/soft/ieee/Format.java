@@ -29,4 +29,9 @@ public record Format(int precision, int exponentBits) {
     int wrap() {
         return 3 << (exponentBits - 2);
     }
+
+    /** Whether a trap handler gets a result that is so far out of range. No result of a narrower format is delivered. */
+    boolean canWrap(int excess) {
+        return excess <= wrap() || exponentBits < EXTENDED.exponentBits;
+    }
 }

@@ -164,7 +164,7 @@ public final class Real {
     private void overflow(Format format, Environment environment) {
         environment.raise(OVERFLOW);
         boolean trapped = environment.traps(OVERFLOW);
-        if (trapped && exponent - format.wrap() <= format.maxExponent()) {
+        if (trapped && format.canWrap(exponent - format.maxExponent())) {
             exponent -= format.wrap();
             return;
         }
@@ -185,7 +185,7 @@ public final class Real {
                 || high >> (64 - precision) != -1
                 || !environment.rounding.increments(negative, 1, bitsBelow(precision));
         boolean trapped = tiny && (environment.unmasked & UNDERFLOW) != 0;
-        if (trapped && exponent + format.wrap() >= format.minExponent()) {
+        if (trapped && format.canWrap(format.minExponent() - exponent)) {
             environment.raise(UNDERFLOW);
             exponent += format.wrap();
             roundSignificand(precision, environment);

@@ -143,9 +143,14 @@ public final class Lifter {
         return ir.constant(value);
     }
 
-    /** The slot or number of the first or second operand, which is a register. */
+    /** The slot or number of an operand that is a register. */
     public Value register(int operand) {
-        return parameter(operand == 0 ? Parameter.REGISTER_0 : Parameter.REGISTER_1);
+        return parameter(
+                switch (operand) {
+                    case 0 -> Parameter.REGISTER_0;
+                    case 1 -> Parameter.REGISTER_1;
+                    default -> Parameter.IMMEDIATE;
+                });
     }
 
     /** The immediate, extended as the instruction says. It may have bits beyond the operand size. */

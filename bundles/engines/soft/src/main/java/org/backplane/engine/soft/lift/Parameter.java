@@ -16,7 +16,7 @@ public enum Parameter {
     SCALE,
     /** From the start of the code's page if relative to RIP. Without a memory operand, the second immediate. */
     DISPLACEMENT,
-    /** Also the target of a branch, from the start of the code's page. */
+    /** Also the target of a branch, from the start of the code's page; or the slot of a third register. */
     IMMEDIATE,
     /** Where the instruction starts in its page. */
     OFFSET,
@@ -73,6 +73,6 @@ public enum Parameter {
                 default -> instruction.getImmediate(operand);
             };
         }
-        return 0;
+        return slot(instruction.getOp2Register());
     }
 }

@@ -114,8 +114,8 @@ final class SegmentInstructions {
     private static void protectedOnly(Lifter x) {
         x.call(REQUIRE_PROTECTED);
         switch (x.mnemonic()) {
-            case Mnemonic.LLDT -> x.call(LOAD_LDT, x.read(0).zeroExtend(2));
-            case Mnemonic.LTR -> x.call(LOAD_TSS, x.read(0).zeroExtend(2));
+            case Mnemonic.LLDT -> x.call(LOAD_LDT, SystemInstructions.privilegedWord(x));
+            case Mnemonic.LTR -> x.call(LOAD_TSS, SystemInstructions.privilegedWord(x));
             case Mnemonic.SLDT -> x.write(0, x.call(SELECTOR, x.constant(Segment.LDTR)));
             case Mnemonic.STR -> x.write(0, x.call(SELECTOR, x.constant(Segment.TR)));
             case Mnemonic.ARPL -> adjustPrivilege(x);

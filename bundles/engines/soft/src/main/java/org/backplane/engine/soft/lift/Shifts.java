@@ -74,17 +74,21 @@ final class Shifts {
         x.flags.set(operation, size, result, beforeLastStep);
     }
 
-    // Both shift the incoming bits in two steps, since a count of zero would need one of 64.
+    // Both shift 64 incoming bits in two steps, since a count of zero would need one of 64.
     private Value doubleLeft(Value by) {
-        return value.shiftLeft(by).or(x.read(1).shiftRight(1).shiftRight(complement(by)));
+        return value.shiftLeft(by).or(x.read(1).shiftRight(firstStep()).shiftRight(complement(by)));
     }
 
     private Value doubleRight(Value by) {
-        return value.shiftRight(by).or(x.read(1).shiftLeft(1).shiftLeft(complement(by)));
+        return value.shiftRight(by).or(x.read(1).shiftLeft(firstStep()).shiftLeft(complement(by)));
     }
 
     private Value complement(Value by) {
-        return x.constant(bits - 1).subtract(by);
+        return x.constant(bits - firstStep()).subtract(by);
+    }
+
+    private int firstStep() {
+        return size == 8 ? 1 : 0;
     }
 
     private void rotate(boolean left) {

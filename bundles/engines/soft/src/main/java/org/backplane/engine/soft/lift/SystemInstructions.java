@@ -96,7 +96,7 @@ final class SystemInstructions {
             case Mnemonic.SMSW -> x.write(0, x.call(STATUS_WORD));
             case Mnemonic.LMSW, Mnemonic.CLTS -> {
                 Value word = x.mnemonic() == Mnemonic.LMSW
-                        ? x.read(0)
+                        ? privilegedWord(x)
                         : x.call(STATUS_WORD).and(~ControlBits.CR0_TS);
                 x.call(LOAD_STATUS_WORD, word);
                 x.leave();
@@ -203,5 +203,11 @@ final class SystemInstructions {
 
     private static Value is(Lifter x, int mnemonic) {
         return x.constant(x.mnemonic() == mnemonic ? 1 : 0);
+    }
+
+    /** The first operand. User code faults for its privilege before memory is touched. */
+    static Value privilegedWord(Lifter x) {
+        x.call(REQUIRE_KERNEL);
+        return x.read(0).zeroExtend(2);
     }
 }

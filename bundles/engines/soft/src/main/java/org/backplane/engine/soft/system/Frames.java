@@ -20,7 +20,7 @@ public final class Frames {
             stack.push(size, frame);
         }
         stack.release(-localBytes);
-        cpu.mmu.checkWritable(cpu.segments.address(Segment.SS, stack.pointer(), 1, true), 1);
+        cpu.mmu.checkWritable(cpu.segments.address(Segment.SS, stack.pointer(), size, true), size);
         stack.commit();
         cpu.setRegister(Slots.RBP, size, frame);
     }

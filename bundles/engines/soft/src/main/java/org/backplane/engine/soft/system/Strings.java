@@ -28,6 +28,9 @@ public final class Strings {
 
     /** Returns whether the instruction has stopped for the main loop's sake, and must run again. */
     public static boolean run(Processor cpu, int operation, int size, int addressSize, int segment, int repeat) {
+        if (operation == INPUT || operation == OUTPUT) {
+            Ports.check(cpu, (int) cpu.slots[Slots.RDX] & 0xffff, size);
+        }
         if (repeat == ONCE) {
             element(cpu, operation, size, addressSize, segment);
             return false;
@@ -88,9 +91,6 @@ public final class Strings {
         int port = (int) cpu.slots[Slots.RDX] & 0xffff;
         boolean hasSource = operation == MOVE || operation == LOAD || operation == COMPARE || operation == OUTPUT;
         boolean hasTarget = operation != LOAD && operation != OUTPUT;
-        if (operation == INPUT || operation == OUTPUT) {
-            Ports.check(cpu, port, size);
-        }
         long value = hasSource
                 ? cpu.mmu.read(address(cpu, segment, Slots.RSI, size, addressSize, false), size)
                 : cpu.slots[Slots.RAX];

@@ -15,17 +15,19 @@ public final class Comparisons {
 
     /** FCOM and FUCOM. C3, C2 and C0 lie where SAHF takes ZF, PF and CF from. */
     public static void toConditionCodes(X87 unit, boolean quiet, int pops) {
-        unit.setConditionCodes(C0 | C2 | C3, toFlags(unit, quiet, pops) << 8);
+        unit.setConditionCodes(X87.CONDITION_CODES, toFlags(unit, quiet, pops) << 8);
     }
 
-    /** FCOMI and FUCOMI: gives a {@link Relation}. */
+    /** FCOMI and FUCOMI: gives a {@link Relation}. C1 stays, except at a stack fault. */
     public static int toFlags(X87 unit, boolean quiet, int pops) {
         int relation = Arithmetic.compare(unit.read(0, unit.target), unit.source, quiet, unit);
+        int kept = (unit.raised & X87.STACK_FAULT) == 0 ? unit.status & C1 : 0;
         if (unit.settle()) {
             for (int i = 0; i < pops; i++) {
                 unit.pop();
             }
         }
+        unit.setConditionCodes(C1, kept);
         return relation;
     }
 

@@ -66,6 +66,15 @@ public final class Loads {
         }
     }
 
+    /** The undocumented twin of FSTP, for which an empty ST(0) is no fault. */
+    public static void copyIfAnyAndPop(X87 unit, int index) {
+        if (unit.isEmpty(0)) {
+            unit.rotate(1);
+        } else {
+            copy(unit, index, true);
+        }
+    }
+
     /** FXCH. */
     public static void exchange(X87 unit, int index) {
         long first = significand(unit, 0);

@@ -66,6 +66,10 @@ public final class Logarithms {
             x.setInteger(x.exponent);
         }
         Arithmetic.multiply(x, unit.source, unit);
+        if (x.is(FINITE_NONZERO)) {
+            // Hardware calls even this exact product inexact.
+            unit.raise(Environment.PRECISION | (x.exponent < EXTENDED.minExponent() ? Environment.UNDERFLOW : 0));
+        }
     }
 
     /** FYL2XP1: ST(1) times the binary logarithm of 1 + ST(0). From -1 down it is undefined, and gives the operand. */

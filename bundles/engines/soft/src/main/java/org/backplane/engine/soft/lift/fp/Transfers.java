@@ -25,9 +25,10 @@ public final class Transfers {
 
     private Transfers() {}
 
-    /** Stores the result of an x87 conversion, unless an exception has put an end to it. */
+    /** Stores the result of an x87 conversion, unless an exception has put an end to it. Memory faults either way. */
     public static void storeNumber(Processor cpu, long[] tlb, long address, int size, long low, long high, int site) {
         if (!Stores.isWanted(cpu.x87)) {
+            Access.beginSlowly(cpu, address, size, site | Access.FOR_UPDATE);
             return;
         }
         switch (size) {

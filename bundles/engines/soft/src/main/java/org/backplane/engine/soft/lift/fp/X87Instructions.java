@@ -47,7 +47,8 @@ record X87Instructions(Lifter x) {
             case FLDLN2 -> call(Loads.class, "constant", x.constant(5));
             case FLDZ -> call(Loads.class, "constant", x.constant(6));
             case FST, FIST -> store(false);
-            case FSTP, FSTPNCE, FISTP, FISTTP, FBSTP -> store(true);
+            case FSTP, FISTP, FISTTP, FBSTP -> store(true);
+            case FSTPNCE -> call(Loads.class, "copyIfAnyAndPop", lastRegister());
             case FXCH -> call(Loads.class, "exchange", lastRegister());
             case FCMOVB -> moveIf(ConditionCode.B);
             case FCMOVE -> moveIf(ConditionCode.E);
