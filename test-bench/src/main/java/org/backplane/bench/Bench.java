@@ -77,10 +77,10 @@ public final class Bench implements AutoCloseable {
         platform = new Platform(environment);
         try {
             platform.offer(Offer.of(engine, ORIGIN));
-            builder.types.forEach(this::add);
+            platform.offer(builder.types.stream().map(this::offerOf).toArray(Offer[]::new));
             ConfigNode config = builder.root;
             for (DeviceType fixture : List.of(Fixtures.chip("bench-roles", builder.roles), probe.type())) {
-                add(fixture);
+                platform.offer(offerOf(fixture));
                 config = config.with(ConfigNode.of(fixture.info().name()));
             }
             machine = platform.create(config);
@@ -259,20 +259,23 @@ public final class Bench implements AutoCloseable {
     }
 
     /**
-     * Offers a {@link DeviceType} or a {@link DriverType}, as a bundle would. A new version of a type takes over its
-     * instances.
+     * Offers {@link DeviceType}s and {@link DriverType}s, as one bundle would. New versions of types take over their
+     * instances, all or none.
      *
-     * @return why it could not, if so
+     * @return why they could not, if so
      */
-    public Optional<String> offer(Object type) {
-        Offer offer = add(type);
+    public Optional<String> offer(Object... types) {
+        Offer[] made = Stream.of(types).map(this::offerOf).toArray(Offer[]::new);
+        platform.offer(made);
         settle();
-        return offer.refusal();
+        return Stream.of(made).flatMap(offer -> offer.refusal().stream()).findFirst();
     }
 
-    /** Takes a type away, as if its bundle were uninstalled. */
-    public void withdraw(Object type) {
-        platform.withdraw(Objects.requireNonNull(offers.remove(type), "that type was not offered"));
+    /** Takes types away, as if their bundle were uninstalled. */
+    public void withdraw(Object... types) {
+        platform.withdraw(Stream.of(types)
+                .map(type -> Objects.requireNonNull(offers.remove(type), "that type was not offered"))
+                .toArray(Offer[]::new));
         settle();
     }
 
@@ -302,7 +305,7 @@ public final class Bench implements AutoCloseable {
         }
     }
 
-    private Offer add(Object type) {
+    private Offer offerOf(Object type) {
         Offer offer = switch (type) {
             case DeviceType device -> Offer.of(device, ORIGIN);
             case DriverType driver -> Offer.of(driver, ORIGIN);
@@ -310,7 +313,6 @@ public final class Bench implements AutoCloseable {
             default -> throw new IllegalArgumentException(type + " is no DeviceType, DriverType or Board");
         };
         offers.put(type, offer);
-        platform.offer(offer);
         return offer;
     }
 

@@ -15,6 +15,7 @@ import org.backplane.api.driver.DriverType;
 import org.backplane.api.machine.InstanceReport;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.pdm.Link;
+import org.backplane.api.pdm.LunType;
 import org.backplane.api.pdm.TypeInfo;
 import org.backplane.api.serial.SerialConnector;
 import org.backplane.api.state.State;
@@ -165,6 +166,29 @@ class ChainTest {
         assertThat(machine.lookUp("source0", Numbers.class)).isEmpty();
         machine.remove("n0", "sink");
         assertThat(bottom.take(3)).isFalse();
+    }
+
+    @Test
+    void aDeviceAndItsDriverCanChangeTheirKindOfChainTogetherButNotAlone() {
+        LunType<Numbers, Numbers.Source> kind = new LunType<>("numbers-2", Numbers.class, Numbers.Source.class);
+        Object source = Fixtures.device("source", context -> lun = context.lun(0, kind, () -> {}));
+        Object newSink = Fixtures.backEnd("sink", kind, context -> context.above(kind, n -> arrived.add("new" + n)));
+        assertThat(bench.offer(newSink).orElseThrow()).contains("source0 needs numbers (Numbers)");
+        bench.withdraw(newSink);
+        assertThat(bench.offer(source, newSink)).isEmpty();
+        send(1);
+        bench.withdraw(source, newSink);
+        send(2);
+        assertThat(arrived).containsExactly("new1", "2");
+    }
+
+    @Test
+    void oneBrokenTypeKeepsItsWholeBundleOut() {
+        Object newSink = Fixtures.backEnd("sink", Numbers.LUN, context -> context.above(Numbers.LUN, _ -> false));
+        Object broken = Fixtures.device("source", _ -> {});
+        assertThat(bench.offer(newSink, broken).orElseThrow()).contains("source0/0: the new code has no such LUN");
+        send(1);
+        assertThat(arrived).containsExactly("1");
     }
 
     @Test

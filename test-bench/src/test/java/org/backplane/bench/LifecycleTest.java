@@ -3,6 +3,10 @@ package org.backplane.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.AppenderBase;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
@@ -29,6 +33,7 @@ import org.backplane.api.pdm.TypeInfo;
 import org.backplane.api.state.State;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.slf4j.LoggerFactory;
 
 @Timeout(60)
 class LifecycleTest {
@@ -164,6 +169,35 @@ class LifecycleTest {
             bench.machine().pause();
             assertThat(heard).endsWith("slow0 resume", "flushed");
         }
+    }
+
+    @Test
+    void aWarningNamesTheDeviceThatIsSlowToFinish() {
+        AtomicReference<Runnable> finish = new AtomicReference<>();
+        AppenderBase<ILoggingEvent> finishWhenWarned = new AppenderBase<>() {
+            @Override
+            protected void append(ILoggingEvent event) {
+                heard.add(event.getFormattedMessage());
+                finish.get().run();
+            }
+        };
+        Logger log = (Logger) LoggerFactory.getLogger("org.backplane.core.pdm.Notifier");
+        finishWhenWarned.start();
+        log.addAppender(finishWhenWarned);
+        log.setLevel(Level.WARN);
+        try {
+            Bench.of(device("lazy", context -> new Listener(context) {
+                        @Override
+                        public void powerOff() {
+                            finish.set(context.finishLater());
+                        }
+                    }))
+                    .close();
+        } finally {
+            log.detachAppender(finishWhenWarned);
+        }
+        assertThat(heard).anyMatch(line -> line.endsWith("/lazy0 is slow to power off; waiting for it"));
+        assertThat(heard).endsWith("lazy0 closed");
     }
 
     @Test

@@ -25,6 +25,7 @@ final class Lifecycle {
     private final boolean noReboot;
     private volatile @Nullable Ending ending;
     private boolean pausedForMissing;
+    private List<String> reportedMissing = List.of();
 
     Lifecycle(Chassis chassis, VirtualCpus cpus, Devices devices, boolean noReboot) {
         this.chassis = chassis;
@@ -127,8 +128,11 @@ final class Lifecycle {
     /** Pauses a machine that lacks something, and resumes it once it lacks nothing. */
     void followMissing() {
         List<String> missing = devices.missing();
-        if (!missing.isEmpty() && chassis.status() == Status.RUNNING) {
+        if (!reportedMissing.containsAll(missing)) {
             LOG.warn("{} is paused until its bundle is back: {}", chassis.machineName, String.join("; ", missing));
+        }
+        reportedMissing = missing;
+        if (!missing.isEmpty() && chassis.status() == Status.RUNNING) {
             pausedForMissing = true;
             pause();
         } else if (missing.isEmpty() && pausedForMissing && chassis.status() == Status.PAUSED) {

@@ -1,15 +1,12 @@
 package org.backplane.core.machine;
 
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
-import java.util.function.Consumer;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.Machine;
@@ -21,7 +18,6 @@ import org.backplane.core.gate.Threads;
 import org.backplane.core.gate.Waiting;
 import org.backplane.core.gmm.Gmm;
 import org.backplane.core.pdm.Environment;
-import org.backplane.core.pdm.Replacement;
 import org.backplane.core.types.Catalog;
 import org.backplane.core.types.Offer;
 import org.slf4j.Logger;
@@ -36,6 +32,7 @@ public final class Platform implements Machines, AutoCloseable {
     private final Gmm gmm = new Gmm();
     private final Proxies proxies = new Proxies();
     private final List<VirtualMachine> machines = new CopyOnWriteArrayList<>();
+    private final TypeChanges changes = new TypeChanges(catalog, machines);
     private final Set<String> namesBeingBuilt = ConcurrentHashMap.newKeySet();
 
     /** Machines are built under the read lock, and types change under the write lock. */
@@ -98,36 +95,19 @@ public final class Platform implements Machines, AutoCloseable {
     }
 
     /**
-     * Adds a type, or a version of one. The latest offer takes over every instance of its type on every machine. If it
-     * cannot take one it takes none, and says why in the log and in {@link Offer#refusal}.
+     * Adds types, or new versions of them, which take over every instance on every machine. If they cannot take one they
+     * take none, and say why in the log and in {@link Offer#refusal}.
      */
-    public void offer(Offer offer) {
-        changeTypes(() -> {
-            catalog.add(offer);
-            switchTo(offer);
-        });
+    public void offer(Offer... offers) {
+        changeTypes(() -> changes.offer(List.of(offers)));
     }
 
     /**
-     * Takes an offer back. Its instances go to the latest other offer of the type that can take them. If there is none
-     * they are unplugged, or their machine pauses until there is.
+     * Takes offers back. Their instances go to the latest other offers of those types that can take them. If there are
+     * none they are unplugged, or their machine pauses until there are.
      */
-    public void withdraw(Offer offer) {
-        changeTypes(() -> {
-            if (!catalog.remove(offer)) {
-                return;
-            }
-            List<Offer> others = catalog.versionsOf(offer);
-            for (Offer other : others) {
-                if (switchTo(other)) {
-                    return;
-                }
-            }
-            List<Runnable> removals = new ArrayList<>();
-            eachMachine(machine -> removals.add(machine.withdraw(offer)));
-            removals.forEach(Platform::contained);
-            others.stream().findFirst().ifPresent(latest -> makeCurrent(latest, false));
-        });
+    public void withdraw(Offer... offers) {
+        changeTypes(() -> changes.withdraw(List.of(offers)));
     }
 
     /** Powers off every machine. */
@@ -136,7 +116,7 @@ public final class Platform implements Machines, AutoCloseable {
         closed = true;
         typesLock.writeLock().lock();
         try {
-            eachMachine(Machine::powerOff);
+            changes.eachMachine(Machine::powerOff);
             gmm.close();
         } finally {
             typesLock.writeLock().unlock();
@@ -165,57 +145,6 @@ public final class Platform implements Machines, AutoCloseable {
         if (machines.stream().noneMatch(machine -> machine.control().isInsideCallback())
                 && !Waiting.forEnd(thread, Duration.ofMinutes(1))) {
             LOG.warn("A change of types does not end: {}", Threads.stackOf(thread));
-        }
-    }
-
-    private boolean switchTo(Offer offer) {
-        List<VirtualMachine> locked = List.copyOf(machines);
-        List<Replacement> prepared = new ArrayList<>();
-        locked.forEach(machine -> machine.control().lock());
-        try {
-            locked.forEach(machine -> machine.prepareReplacements(offer, prepared));
-            commit(prepared);
-            if (!prepared.isEmpty()) {
-                LOG.info("The {} has taken over {} instances", offer, prepared.size());
-            }
-            makeCurrent(offer, !prepared.isEmpty());
-            return true;
-        } catch (RuntimeException e) {
-            offer.refuse(Objects.requireNonNullElse(e.getMessage(), e.toString()));
-            LOG.warn("The {} is refused, and the old code stays: {}", offer, e.getMessage(), e);
-            return false;
-        } finally {
-            prepared.forEach(Replacement::abandon);
-            locked.forEach(machine -> machine.control().unlock());
-        }
-    }
-
-    private static void commit(List<Replacement> prepared) {
-        for (int done = 0; done < prepared.size(); done++) {
-            try {
-                prepared.get(done).commit();
-            } catch (RuntimeException e) {
-                prepared.subList(0, done).forEach(replacement -> contained(replacement::undo));
-                throw e;
-            }
-        }
-    }
-
-    private void makeCurrent(Offer offer, boolean replacedCode) {
-        catalog.makeCurrent(offer);
-        eachMachine(machine -> machine.offered(offer, replacedCode));
-    }
-
-    private void eachMachine(Consumer<VirtualMachine> action) {
-        machines.forEach(machine -> contained(() -> action.accept(machine)));
-    }
-
-    /** One machine's trouble must not keep a change from the others. */
-    private static void contained(Runnable action) {
-        try {
-            action.run();
-        } catch (RuntimeException e) {
-            LOG.warn("{}", e.getMessage(), e);
         }
     }
 }

@@ -255,14 +255,7 @@ public final class VirtualMachine implements Machine {
 
     /** Replaces the device or driver at a path with a new instance of the same code. */
     public void reload(String path) {
-        dropCode(() -> {
-            Replacement replacement = devices.prepareReload(path);
-            try {
-                replacement.commit();
-            } finally {
-                replacement.abandon();
-            }
-        });
+        dropCode(() -> devices.reload(path));
     }
 
     ControlLock control() {
@@ -270,25 +263,25 @@ public final class VirtualMachine implements Machine {
     }
 
     /** Call with the lock. */
-    void prepareReplacements(Offer offer, List<Replacement> prepared) {
-        devices.prepareReplacements(offer, prepared);
+    void prepareReplacements(List<Offer> offers, List<Replacement> prepared) {
+        devices.prepareReplacements(offers, prepared);
     }
 
-    /** An offer has become the current one of its type. */
-    void offered(Offer offer, boolean replacedCode) {
+    /** Offers have become the current ones of their types. */
+    void offered(List<Offer> offers, boolean replacedCode) {
         unlessOff(() -> {
-            devices.attachIfAutomatic(offer);
+            offers.forEach(devices::attachIfAutomatic);
             if (replacedCode) {
                 afterCodeHasGone();
             }
         });
     }
 
-    /** A type has gone. Returns what is left to do, which waits for the guest. */
-    Runnable withdraw(Offer offer) {
+    /** Types have gone. Returns what is left to do, which waits for the guest. */
+    Runnable withdraw(List<Offer> offers) {
         List<Devices.Removal> removals = new ArrayList<>();
         unlessOff(() -> {
-            removals.addAll(devices.withdraw(offer));
+            removals.addAll(devices.withdraw(offers));
             afterCodeHasGone();
         });
         return () -> removals.forEach(this::finish);

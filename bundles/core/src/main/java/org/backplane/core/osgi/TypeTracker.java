@@ -2,9 +2,7 @@ package org.backplane.core.osgi;
 
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiFunction;
-import java.util.function.Predicate;
 import org.backplane.api.board.Board;
 import org.backplane.api.device.DeviceType;
 import org.backplane.api.driver.DriverType;
@@ -26,32 +24,25 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Turns services into offers, in a way that makes a plain OSGi update safe. An update stops the old bundle before
- * anybody knows whether the new one works, but unlike a stop or an uninstall it leaves the bundle marked as started. So
- * the offers of such a bundle only lapse: they stand, and their code runs on, until a successor has taken over or the
- * bundle is stopped for good.
+ * Watches the services that are types, and the bundles that they come from. It tells an update from a stop or an
+ * uninstall by the bundle's mark as started, which only an update leaves.
  */
 final class TypeTracker implements SynchronousBundleListener {
     private static final Logger LOG = LoggerFactory.getLogger(TypeTracker.class);
 
-    private record Published(Bundle bundle, Offer offer) {
-        boolean isVersionOf(Published other) {
-            return bundle.equals(other.bundle) && offer.isVersionOf(other.offer);
-        }
-    }
+    private record Published(Bundle bundle, Offer offer) {}
 
     private final BundleContext context;
-    private final Platform platform;
+    private final BundleOffers offers;
     private final List<Tracker<?>> trackers;
-    private final List<Published> lapsed = new CopyOnWriteArrayList<>();
     private volatile boolean closing;
 
     TypeTracker(BundleContext context, Platform platform) {
         this.context = context;
-        this.platform = platform;
+        this.offers = new BundleOffers(platform);
         this.trackers = List.of(
-                new Tracker<>(DeviceType.class, Offer::of),
                 new Tracker<>(DriverType.class, Offer::of),
+                new Tracker<>(DeviceType.class, Offer::of),
                 new Tracker<>(Engine.class, Offer::of),
                 new Tracker<>(Board.class, Offer::of));
     }
@@ -72,20 +63,7 @@ final class TypeTracker implements SynchronousBundleListener {
         Bundle bundle = event.getBundle();
         if (event.getType() == BundleEvent.UNINSTALLED
                 || (event.getType() == BundleEvent.STOPPED && !isMeantToRun(bundle))) {
-            withdrawLapsed(old -> old.bundle().equals(bundle));
-        } else if (event.getType() == BundleEvent.STARTED) {
-            lapsed.stream()
-                    .filter(old -> old.bundle().equals(bundle) && !isPublishedAgain(old))
-                    .forEach(old -> LOG.warn(
-                            "The {} is not in the new version, and stays until the bundle is uninstalled",
-                            old.offer()));
-        }
-    }
-
-    private void published(Published fresh) {
-        platform.offer(fresh.offer());
-        if (fresh.offer().refusal().isEmpty()) {
-            withdrawLapsed(fresh::isVersionOf);
+            offers.stoppedForGood(bundle);
         }
     }
 
@@ -93,28 +71,15 @@ final class TypeTracker implements SynchronousBundleListener {
         if (closing || context.getBundle(Constants.SYSTEM_BUNDLE_ID).getState() == Bundle.STOPPING) {
             return;
         }
-        loadAllClasses(gone.bundle());
-        if (gone.bundle().getState() == Bundle.STOPPING
-                && isMeantToRun(gone.bundle())
-                && gone.offer().refusal().isEmpty()) {
-            lapsed.add(gone);
+        Bundle bundle = gone.bundle();
+        loadAllClasses(bundle);
+        if (bundle.getState() != Bundle.STOPPING) {
+            offers.unpublished(gone.offer());
+        } else if (isMeantToRun(bundle)) {
+            offers.updating(bundle);
         } else {
-            platform.withdraw(gone.offer());
+            offers.stoppedForGood(bundle);
         }
-    }
-
-    private void withdrawLapsed(Predicate<Published> which) {
-        for (Published old : lapsed.stream().filter(which).toList()) {
-            if (lapsed.remove(old)) {
-                platform.withdraw(old.offer());
-            }
-        }
-    }
-
-    private boolean isPublishedAgain(Published old) {
-        return trackers.stream()
-                .flatMap(tracker -> tracker.getTracked().values().stream())
-                .anyMatch(old::isVersionOf);
     }
 
     private static boolean isMeantToRun(Bundle bundle) {
@@ -151,17 +116,16 @@ final class TypeTracker implements SynchronousBundleListener {
         public @Nullable Published addingService(ServiceReference<S> reference) {
             Bundle bundle = reference.getBundle();
             S service = context.getService(reference);
-            if (bundle == null) {
-                return null;
+            if (bundle == null || service == null) {
+                return null; // Whoever failed to make the service has reported it.
             }
             Origin origin = new Origin(
                     Objects.requireNonNullElse(bundle.getSymbolicName(), bundle.getLocation()),
                     bundle.getVersion().toString());
             try {
-                Objects.requireNonNull(service, "its component could not be activated");
-                Published fresh = new Published(bundle, toOffer.apply(service, origin));
-                published(fresh);
-                return fresh;
+                Offer offer = toOffer.apply(service, origin);
+                offers.published(bundle, offer);
+                return new Published(bundle, offer);
             } catch (RuntimeException | LinkageError e) {
                 LOG.warn("A type of {} {} is ignored: {}", origin.bundle(), origin.version(), e.toString(), e);
                 context.ungetService(reference);

@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.driver.DriverType;
@@ -117,16 +118,13 @@ final class Chain {
         return offers;
     }
 
-    void checkFitsInPlaceOf(DriverSlot driver, Offer offer) {
-        List<Offer> offers = new ArrayList<>(offers());
-        offers.set(drivers.indexOf(driver), offer);
-        check(offers);
-    }
-
-    void checkFitsUnder(Incarnation successor) {
-        Joint<?> joint = successor.luns().get(lun);
+    /** Checks the chain as it will be once its members have new code. */
+    void checkFits(Function<Slot, Incarnation> future) {
+        Joint<?> joint = future.apply(device).luns().get(lun);
         if (joint != null) {
-            refuse(mismatch(joint.kind(), offers()));
+            refuse(mismatch(
+                    joint.kind(),
+                    drivers.stream().map(future).map(Incarnation::offer).toList()));
         } else if (!drivers.isEmpty()) {
             refuse(Optional.of("the new code has no such LUN"));
         }

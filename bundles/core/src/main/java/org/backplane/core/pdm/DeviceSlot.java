@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.Key;
@@ -60,8 +61,9 @@ final class DeviceSlot extends Slot {
         return device;
     }
 
-    @Override
-    void checkFits(Incarnation successor) {
+    /** @throws BadInputException if the guest or a chain could not do with the code that each member is to get */
+    void checkFits(Function<Slot, Incarnation> future) {
+        Incarnation successor = future.apply(this);
         if (successor.offer().has(Trait.TRUSTED) != trusted
                 || successor.offer().has(Trait.INTERRUPT_PATH) != onInterruptPath) {
             throw new BadInputException(path() + ": the traits TRUSTED and INTERRUPT_PATH cannot change under a guest");
@@ -70,7 +72,7 @@ final class DeviceSlot extends Slot {
                 != current().resources(BusFunction.class).size()) {
             throw new BadInputException(path() + ": the number of its PCI functions cannot change under a guest");
         }
-        chains().forEach(chain -> chain.checkFitsUnder(successor));
+        chains().forEach(chain -> chain.checkFits(future));
     }
 
     @Override
@@ -80,6 +82,11 @@ final class DeviceSlot extends Slot {
 
     boolean isTrusted() {
         return trusted;
+    }
+
+    /** Whether the guest can be asked to let go of it, or nobody asked for it in the first place. */
+    boolean isDispensable() {
+        return !trusted && (pciAddress != null || current().offer().has(Trait.AUTO_ATTACH));
     }
 
     /** Takes the configured PCI address, before a device that is constructed earlier can be placed there. */

@@ -2,11 +2,13 @@ package org.backplane.core.pdm;
 
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.backplane.api.board.PciHotPlugController;
 import org.backplane.api.config.BadInputException;
@@ -165,32 +167,39 @@ public final class Devices {
                 .forEach(this::remove);
     }
 
-    /** Prepares a replacement for each instance of a type, and adds it to {@code prepared}. */
-    public void prepareReplacements(Offer offer, List<Replacement> prepared) {
-        instancesOf(offer).forEach(slot -> prepared.add(Replacement.prepare(slot, offer)));
+    /** Prepares a replacement for each device that has instances of these types, and adds it to {@code prepared}. */
+    public void prepareReplacements(List<Offer> offers, List<Replacement> prepared) {
+        Map<Slot, Offer> successors = new HashMap<>();
+        offers.forEach(offer -> instancesOf(offer).forEach(slot -> successors.put(slot, offer)));
+        for (DeviceSlot device : chassis.devices) {
+            if (device.members().stream().anyMatch(successors::containsKey)) {
+                prepared.add(Replacement.prepare(device, successors));
+            }
+        }
     }
 
-    /** Prepares to replace the code at a path with a new instance of itself. */
-    public Replacement prepareReload(String path) {
+    /** Replaces the code at a path with a new instance of itself. */
+    public void reload(String path) {
         Slot slot = chains.slotsAt(path).getFirst();
-        return Replacement.prepare(slot, slot.current().offer());
+        Replacement.prepare(slot.device(), Map.of(slot, slot.current().offer())).commitOrAbandon();
     }
 
     /**
-     * A type has gone. Takes its filters out of their chains, and marks as missing what the machine cannot do without.
+     * Types have gone. Takes their filters out of the chains, and marks as missing what the machine cannot do without.
      *
      * @return the cards to remove
      */
-    public List<Removal> withdraw(Offer offer) {
+    public List<Removal> withdraw(List<Offer> offers) {
+        offers.forEach(offer -> declined.remove(offer.name()));
+        List<Slot> orphans =
+                offers.stream().flatMap(offer -> instancesOf(offer).stream()).toList();
+        Predicate<DeviceSlot> leaves = device -> orphans.contains(device) && device.isDispensable();
         List<Removal> removals = new ArrayList<>();
-        declined.remove(offer.name());
-        for (Slot slot : instancesOf(offer)) {
+        for (Slot slot : orphans) {
             switch (slot) {
-                case DeviceSlot device
-                when !device.isTrusted() && (device.pciAddress().isPresent() || offer.has(Trait.AUTO_ATTACH)) ->
-                    removals.add(askToRemove(device));
+                case DeviceSlot device when leaves.test(device) -> removals.add(askToRemove(device));
                 case DriverSlot driver when driver.isPlainFilter() -> chains.remove(driver);
-                default -> slot.setMissing(true);
+                default -> slot.setMissing(!leaves.test(slot.device()));
             }
         }
         return removals;

@@ -61,9 +61,4 @@ final class DriverSlot extends Slot {
         }
         return driver;
     }
-
-    @Override
-    void checkFits(Incarnation successor) {
-        chain.checkFitsInPlaceOf(this, successor.offer());
-    }
 }

@@ -37,9 +37,6 @@ abstract sealed class Slot permits DeviceSlot, DriverSlot {
     /** Runs the type's constructor. */
     abstract Instance instantiate(Incarnation incarnation);
 
-    /** @throws BadInputException if new code could not take this place, for all that its type says */
-    abstract void checkFits(Incarnation successor);
-
     /** The keys that the core reads itself. */
     List<Key<?>> coreKeys() {
         return List.of();
