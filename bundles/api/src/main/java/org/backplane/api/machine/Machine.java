@@ -49,6 +49,7 @@ public interface Machine {
 
     void powerOn();
 
+    /** Stops the CPUs and the clock. A machine that was only created is powered on, and runs no instruction yet. */
     void pause();
 
     void resume();

@@ -40,6 +40,11 @@ final class Lifecycle {
     }
 
     void powerOn() {
+        powerOnPaused();
+        resume();
+    }
+
+    private void powerOnPaused() {
         requireNothingMissing();
         try {
             chassis.setStatus(Status.PAUSED);
@@ -49,10 +54,13 @@ final class Lifecycle {
             dismantle(Ending.FAILED, true);
             throw e;
         }
-        resume();
     }
 
     void pause() {
+        if (chassis.status() == Status.CREATED) {
+            powerOnPaused();
+            return;
+        }
         try {
             cpus.stop();
         } finally {

@@ -127,7 +127,7 @@ public final class VirtualMachine implements Machine {
 
     @Override
     public void pause() {
-        change("be paused", EnumSet.of(Status.RUNNING), lifecycle::pause);
+        change("be paused", EnumSet.of(Status.CREATED, Status.RUNNING), lifecycle::pause);
     }
 
     @Override
