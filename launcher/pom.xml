@@ -16,7 +16,7 @@
   <properties>
     <distribution>${project.build.directory}/backplane</distribution>
     <!-- These are on the class path. Every other dependency is installed as a bundle. -->
-    <libraries>backplane-api,backplane-frontend-common,org.apache.felix.framework,slf4j-api,logback-core,logback-classic,picocli,jline</libraries>
+    <libraries>backplane-api,backplane-frontend-common,org.apache.felix.framework,slf4j-api,logback-core,logback-classic,picocli,jline,org.osgi.service.log</libraries>
   </properties>
 
   <dependencies>
@@ -48,6 +48,11 @@
     <dependency>
       <groupId>org.jline</groupId>
       <artifactId>jline</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.osgi</groupId>
+      <artifactId>org.osgi.service.log</artifactId>
+      <version>1.5.0</version>
     </dependency>
 
     <dependency>

@@ -24,8 +24,9 @@ public final class Distribution {
     /** A class of each shared library. Naming its file loads nothing. */
     private static final List<String> SHARED = List.of(
             "org/backplane/api/machine/Machine.class",
-            "org/backplane/frontend/Shell.class",
+            "org/backplane/frontends/common/Shell.class",
             "org/slf4j/Logger.class",
+            "org/osgi/service/log/Logger.class",
             "picocli/CommandLine.class",
             "org/jline/terminal/Terminal.class");
 

@@ -5,7 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.backplane.api.config.BadInputException;
-import org.backplane.frontend.CommandLines;
+import org.backplane.frontends.common.CommandLines;
 
 /** The folder that holds {@code deploy/}, {@code logs/} and {@code run/}. Any number of platforms may share one. */
 public record Home(Path root) {

@@ -15,9 +15,9 @@ import org.backplane.api.guest.Progress;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.Machines;
-import org.backplane.frontend.CommandLines;
-import org.backplane.frontend.MachineFactory;
-import org.backplane.frontend.Shell;
+import org.backplane.frontends.common.CommandLines;
+import org.backplane.frontends.common.MachineFactory;
+import org.backplane.frontends.common.Shell;
 import org.backplane.launcher.control.ControlServer;
 import org.jspecify.annotations.Nullable;
 import org.osgi.framework.Bundle;
@@ -84,13 +84,14 @@ public final class Platform implements AutoCloseable {
 
     private void startBundles(List<Path> jars) throws BundleException {
         framework.start();
+        context().registerService(org.osgi.service.log.LoggerFactory.class, new ComponentLog(), null);
         List<Bundle> bundles = new ArrayList<>();
         for (Path jar : jars) {
             bundles.add(context().installBundle("reference:" + jar.toUri()));
         }
         bundles.sort(Comparator.comparing(bundle -> FILE_INSTALL.equals(bundle.getSymbolicName())));
         for (Bundle bundle : bundles) {
-            bundle.start(Bundle.START_TRANSIENT);
+            bundle.start();
         }
     }
 

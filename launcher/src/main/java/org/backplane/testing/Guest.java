@@ -16,8 +16,8 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import org.backplane.api.guest.CommandChannel;
 import org.backplane.api.machine.Machine;
-import org.backplane.frontend.MachineFactory;
-import org.backplane.frontend.MachineOptions;
+import org.backplane.frontends.common.MachineFactory;
+import org.backplane.frontends.common.MachineOptions;
 import org.jspecify.annotations.Nullable;
 
 /** A machine under test. A wait that fails throws an {@link AssertionError} that shows the console's last lines. */

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
-import org.backplane.frontend.Shell;
+import org.backplane.frontends.common.Shell;
 
 /** What a command printed, and its exit status. */
 public record Result(int status, String output, String errors) {

@@ -60,13 +60,36 @@ public final class Transcript {
                 position = matcher.end();
                 return matcher.toMatchResult();
             }
-            long left = deadline - System.nanoTime();
-            if (ended || left <= 0) {
-                throw new AssertionError((ended ? "the output ended" : timeout.toSeconds() + " s passed") + " without '"
-                        + pattern + "'. Its last lines:\n" + tail());
+            if (ended) {
+                throw failure("the output ended without '" + pattern + "'");
             }
-            TimeUnit.NANOSECONDS.timedWait(this, left);
+            waitUntil(deadline, "the output had no '" + pattern + "' in " + timeout.toSeconds() + " s");
         }
+    }
+
+    /**
+     * Waits for the stream to end, and returns all of its text.
+     *
+     * @throws AssertionError with the latest text, if the time runs out first
+     */
+    public synchronized String waitForEnd(Duration timeout) throws InterruptedException {
+        long deadline = System.nanoTime() + timeout.toNanos();
+        while (!ended) {
+            waitUntil(deadline, "the output did not end in " + timeout.toSeconds() + " s");
+        }
+        return text();
+    }
+
+    private synchronized void waitUntil(long deadline, String complaint) throws InterruptedException {
+        long left = deadline - System.nanoTime();
+        if (left <= 0) {
+            throw failure(complaint);
+        }
+        TimeUnit.NANOSECONDS.timedWait(this, left);
+    }
+
+    private AssertionError failure(String complaint) {
+        return new AssertionError(complaint + ". Its last lines:\n" + tail());
     }
 
     public synchronized String text() {

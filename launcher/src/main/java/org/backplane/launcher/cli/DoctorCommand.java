@@ -8,11 +8,14 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.backplane.api.config.BadInputException;
+import org.backplane.api.config.ConfigNode;
+import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.Machines;
 import org.backplane.api.machine.TypeReport.Kind;
-import org.backplane.api.pdm.TypeInfo;
-import org.backplane.frontend.Shell;
-import org.backplane.frontend.TypeCatalog;
+import org.backplane.frontends.common.CommandLines;
+import org.backplane.frontends.common.Shell;
 import org.backplane.launcher.Home;
 import org.backplane.launcher.Platform;
 import org.osgi.framework.Bundle;
@@ -85,13 +88,24 @@ final class DoctorCommand implements Callable<Integer> {
             } else {
                 report(Verdict.FAIL, "Bundles", idle + " did not start; fix or delete the jar in " + home.deploy());
             }
-            List<String> engines = new TypeCatalog(platform.service(Machines.class), home.root())
-                    .types(Kind.ENGINE).stream().map(TypeInfo::name).toList();
-            if (engines.isEmpty()) {
-                report(Verdict.FAIL, "Engines", "none, so no machine can run" + program.seeLog());
-            } else {
-                report(Verdict.OK, "Engines", String.join(", ", engines));
-            }
+            checkMachine(platform.service(Machines.class));
+        }
+    }
+
+    /** Builds the board and powers it on, which takes guest memory and an engine. */
+    private void checkMachine(Machines machines) {
+        try {
+            Machine machine = machines.create(ConfigNode.of("doctor")
+                    .with(ConfigNode.of("uart").with(ConfigNode.of("0").with(ConfigNode.of("stdio")))));
+            machine.pause();
+            machine.powerOff();
+            String engines = machines.types().stream()
+                    .filter(type -> type.kind() == Kind.ENGINE)
+                    .map(type -> type.info().name())
+                    .collect(Collectors.joining(", "));
+            report(Verdict.OK, "Machines", "one was built and powered on; engines: " + engines);
+        } catch (BadInputException | MachineException e) {
+            report(Verdict.FAIL, "Machines", CommandLines.describe(e));
         }
     }
 

@@ -1,7 +1,7 @@
 package org.backplane.launcher.cli;
 
 import java.util.Objects;
-import org.backplane.frontend.CommandLines;
+import org.backplane.frontends.common.CommandLines;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;

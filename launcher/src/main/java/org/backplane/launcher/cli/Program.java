@@ -14,7 +14,7 @@ import java.io.UncheckedIOException;
 import java.util.Optional;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.machine.MachineException;
-import org.backplane.frontend.CommandLines;
+import org.backplane.frontends.common.CommandLines;
 import org.backplane.launcher.Home;
 import org.backplane.launcher.Platform;
 import org.backplane.launcher.terminal.RawMode;

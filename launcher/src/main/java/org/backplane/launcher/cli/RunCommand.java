@@ -15,10 +15,11 @@ import org.backplane.api.guest.CommandChannel;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Machine.Ending;
 import org.backplane.api.machine.MachineException;
-import org.backplane.frontend.MachineFactory;
-import org.backplane.frontend.MachineOptions;
-import org.backplane.frontend.ProgressBar;
-import org.backplane.frontend.Shell;
+import org.backplane.frontends.common.ConsoleLink;
+import org.backplane.frontends.common.MachineFactory;
+import org.backplane.frontends.common.MachineOptions;
+import org.backplane.frontends.common.ProgressBar;
+import org.backplane.frontends.common.Shell;
 import org.backplane.launcher.Platform;
 import org.backplane.launcher.terminal.Pipes;
 import org.backplane.launcher.terminal.RawMode;
@@ -82,8 +83,10 @@ final class RunCommand implements Callable<Integer> {
     }
 
     private int runMachine(Platform platform, MachineFactory factory) throws IOException, InterruptedException {
-        Machine machine = factory.start(options);
+        Machine machine = factory.create(options);
+        ConsoleLink console = ConsoleLink.to(machine.console());
         platform.listen();
+        factory.powerOn(machine, options);
         CompletableFuture<Ending> lastEnding = lastEnding(platform, machine);
         Optional<RawMode> terminal = program.enterRawMode();
         if (terminal.isPresent()) {
@@ -94,11 +97,11 @@ final class RunCommand implements Callable<Integer> {
                             () -> platform.service(Shell.class),
                             home.get().history())) {
                 var _ = lastEnding.thenRun(switchboard::lastMachineIsOff);
-                switchboard.runConsole(machine.name(), machine.console());
+                switchboard.runConsole(machine.name(), console);
             }
             platform.machines().forEach(Machine::powerOff);
         } else {
-            Pipes.connect(machine.console(), program.input(), program.output());
+            Pipes.connect(console, program.input(), program.output());
         }
         if (lastEnding.join() == Ending.FAILED) {
             throw new MachineException("the machine could not go on" + program.seeLog());

@@ -8,7 +8,7 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.backplane.api.config.BadInputException;
-import org.backplane.frontend.Shell;
+import org.backplane.frontends.common.Shell;
 import org.backplane.launcher.Home;
 import org.backplane.launcher.RunDirectory;
 import org.backplane.launcher.control.ControlClient;

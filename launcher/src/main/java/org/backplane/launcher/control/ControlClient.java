@@ -2,15 +2,13 @@ package org.backplane.launcher.control;
 
 import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.SocketException;
-import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Gatherers;
-import org.backplane.api.machine.Console;
-import org.backplane.frontend.Shell;
+import org.backplane.frontends.common.ConsoleLink;
+import org.backplane.frontends.common.Shell;
 import org.backplane.launcher.control.Wire.Frame;
 import org.backplane.launcher.control.Wire.Tag;
 import org.slf4j.Logger;
@@ -48,8 +46,9 @@ public final class ControlClient implements Shell {
     }
 
     @Override
-    public Console console(String machine) throws IOException {
-        return new RemoteConsole(connect(Tag.WATCH, machine), connect(Tag.TYPE, machine));
+    public ConsoleLink console(String machine) throws IOException {
+        Wire wire = connect(Tag.CONSOLE, machine);
+        return new ConsoleLink(wire.payloads(), wire.stream(Tag.INPUT));
     }
 
     private Wire connect(Tag purpose, String subject) throws IOException {
@@ -129,54 +128,6 @@ public final class ControlClient implements Shell {
             } catch (IOException e) {
                 LOG.debug("The session had ended", e);
             }
-        }
-    }
-
-    /** It has one view of the output. Closing that closes the input too. */
-    private record RemoteConsole(Wire watching, Wire typing) implements Console {
-        @Override
-        public OutputStream input() {
-            return typing.stream(Tag.INPUT);
-        }
-
-        @Override
-        public InputStream openOutput() {
-            return new InputStream() {
-                private ByteBuffer waiting = ByteBuffer.allocate(0);
-
-                @Override
-                public int read() throws IOException {
-                    return fill() ? Byte.toUnsignedInt(waiting.get()) : -1;
-                }
-
-                @Override
-                public int read(byte[] into, int offset, int length) throws IOException {
-                    if (!fill()) {
-                        return -1;
-                    }
-                    int count = Math.min(length, waiting.remaining());
-                    waiting.get(into, offset, count);
-                    return count;
-                }
-
-                private boolean fill() throws IOException {
-                    try {
-                        while (!waiting.hasRemaining()) {
-                            waiting = ByteBuffer.wrap(watching.receive().payload());
-                        }
-                        return true;
-                    } catch (EOFException e) {
-                        return false;
-                    }
-                }
-
-                @Override
-                public void close() throws IOException {
-                    try (watching) {
-                        typing.close();
-                    }
-                }
-            };
         }
     }
 }

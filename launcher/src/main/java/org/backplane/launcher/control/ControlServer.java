@@ -2,8 +2,6 @@ package org.backplane.launcher.control;
 
 import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.file.Files;
@@ -17,8 +15,9 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.backplane.frontend.Shell;
-import org.backplane.frontend.Shell.Outcome;
+import org.backplane.frontends.common.ConsoleLink;
+import org.backplane.frontends.common.Shell;
+import org.backplane.frontends.common.Shell.Outcome;
 import org.backplane.launcher.control.Wire.Frame;
 import org.backplane.launcher.control.Wire.Tag;
 import org.slf4j.Logger;
@@ -66,8 +65,7 @@ public final class ControlServer implements AutoCloseable {
             switch (request.tag()) {
                 case MACHINES -> wire.send(Tag.WORDS, shell.get().machines());
                 case SESSION -> serveSession(wire, Path.of(request.text()));
-                case WATCH -> serveOutput(wire, request.text());
-                case TYPE -> serveInput(wire, request.text());
+                case CONSOLE -> serveConsole(wire, request.text());
                 default -> throw request.unexpected();
             }
         } finally {
@@ -102,21 +100,14 @@ public final class ControlServer implements AutoCloseable {
         }
     }
 
-    private void serveOutput(Wire wire, String machine) throws IOException {
-        try (InputStream output = shell.get().console(machine).openOutput()) {
+    private void serveConsole(Wire wire, String machine) throws IOException {
+        try (ConsoleLink console = shell.get().console(machine)) {
             replies.execute(logged(() -> {
                 try (wire) {
-                    output.transferTo(wire.stream(Tag.OUTPUT));
+                    console.output().transferTo(wire.stream(Tag.OUTPUT));
                 }
             }));
-            throw wire.receive().unexpected(); // A watcher says nothing: this waits for it to leave.
-        }
-    }
-
-    private void serveInput(Wire wire, String machine) throws IOException {
-        OutputStream input = shell.get().console(machine).input();
-        while (true) {
-            input.write(wire.receive().payload());
+            wire.payloads().transferTo(console.input());
         }
     }
 

@@ -4,8 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
+import java.io.EOFException;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
+import java.net.SocketException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
@@ -23,10 +26,8 @@ final class Wire implements AutoCloseable {
         MACHINES,
         /** Starts a shell session in the given directory. */
         SESSION,
-        /** Asks for the given machine's {@link #OUTPUT}, until the connection ends. */
-        WATCH,
-        /** Announces {@link #INPUT} for the given machine. */
-        TYPE,
+        /** Exchanges {@link #INPUT} and {@link #OUTPUT} with the given machine, until the connection ends. */
+        CONSOLE,
         EXECUTE,
         COMPLETE,
         INTERRUPT,
@@ -114,6 +115,44 @@ final class Wire implements AutoCloseable {
                 for (int sent = 0; sent < length; sent += CHUNK) {
                     send(tag, ByteBuffer.wrap(data, offset + sent, Math.min(CHUNK, length - sent)));
                 }
+            }
+        };
+    }
+
+    /** The payloads of all further frames, as a stream. Closing it closes the connection. */
+    InputStream payloads() {
+        return new InputStream() {
+            private ByteBuffer waiting = ByteBuffer.allocate(0);
+
+            @Override
+            public int read() throws IOException {
+                return fill() ? Byte.toUnsignedInt(waiting.get()) : -1;
+            }
+
+            @Override
+            public int read(byte[] into, int offset, int length) throws IOException {
+                if (!fill()) {
+                    return -1;
+                }
+                int count = Math.min(length, waiting.remaining());
+                waiting.get(into, offset, count);
+                return count;
+            }
+
+            private boolean fill() throws IOException {
+                try {
+                    while (!waiting.hasRemaining()) {
+                        waiting = ByteBuffer.wrap(receive().payload());
+                    }
+                    return true;
+                } catch (EOFException | SocketException e) {
+                    return false;
+                }
+            }
+
+            @Override
+            public void close() throws IOException {
+                channel.close();
             }
         };
     }

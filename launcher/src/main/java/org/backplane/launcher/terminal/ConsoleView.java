@@ -1,51 +1,88 @@
 package org.backplane.launcher.terminal;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
+import java.io.PrintStream;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
-import org.backplane.api.machine.Console;
+import org.backplane.frontends.common.ConsoleLink;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A machine's console, shown on the screen. Typing never waits for the guest. */
+/** A machine's console on the screen. Typing never waits for the guest, nor the guest for a view that is hidden. */
 final class ConsoleView implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ConsoleView.class);
     private static final int LAST_KEY = -1;
+    private static final int KEPT_WHILE_HIDDEN = 256 << 10;
 
-    private final InputStream output;
+    private final String machine;
+    private final ConsoleLink console;
+    private final PrintStream screen;
     private final BlockingQueue<Integer> typed = new LinkedBlockingQueue<>();
+    private final ByteArrayOutputStream unseen = new ByteArrayOutputStream();
     private final Thread display;
+    private boolean visible;
     private volatile boolean ended;
 
-    /** Shows the console from now on. {@code onEnd} runs when it has no more to show. */
-    ConsoleView(Console console, OutputStream screen, Runnable onEnd) {
-        output = console.openOutput();
+    /** A view that starts hidden. {@code onEnd} runs when the console has no more output. */
+    ConsoleView(String machine, ConsoleLink console, PrintStream screen, Runnable onEnd) {
+        this.machine = machine;
+        this.console = console;
+        this.screen = screen;
         display = Thread.ofPlatform().daemon().name("console output").start(() -> {
-            show(screen);
+            relayOutput();
             ended = true;
             onEnd.run();
         });
-        Thread.ofPlatform().daemon().name("console input").start(() -> deliver(console.input()));
+        Thread.ofPlatform().daemon().name("console input").start(this::relayInput);
     }
 
-    private void show(OutputStream screen) {
+    private void relayOutput() {
+        byte[] buffer = new byte[8192];
         try {
-            output.transferTo(screen);
+            for (int count; (count = console.output().read(buffer)) >= 0; ) {
+                print(buffer, count);
+            }
         } catch (IOException e) {
             LOG.debug("The console's output stopped", e);
         }
     }
 
-    private void deliver(OutputStream input) {
+    private synchronized void print(byte[] data, int count) {
+        if (visible) {
+            screen.write(data, 0, count);
+            return;
+        }
+        if (unseen.size() > 2 * KEPT_WHILE_HIDDEN) {
+            byte[] all = unseen.toByteArray();
+            unseen.reset();
+            unseen.write(all, all.length - KEPT_WHILE_HIDDEN, KEPT_WHILE_HIDDEN);
+        }
+        unseen.write(data, 0, count);
+    }
+
+    private void relayInput() {
         try {
             for (int key = typed.take(); key != LAST_KEY; key = typed.take()) {
-                input.write(key);
+                console.input().write(key);
             }
         } catch (IOException | InterruptedException e) {
             LOG.debug("The console takes no more input", e);
         }
+    }
+
+    String machine() {
+        return machine;
+    }
+
+    synchronized void show() {
+        screen.writeBytes(unseen.toByteArray());
+        unseen.reset();
+        visible = true;
+    }
+
+    synchronized void hide() {
+        visible = false;
     }
 
     void type(int key) {
@@ -60,15 +97,9 @@ final class ConsoleView implements AutoCloseable {
         display.join();
     }
 
-    /** What was typed still reaches the guest. */
     @Override
     public void close() throws IOException {
         typed.add(LAST_KEY);
-        output.close();
-        try {
-            display.join();
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-        }
+        console.close();
     }
 }

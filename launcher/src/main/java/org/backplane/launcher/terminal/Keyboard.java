@@ -18,6 +18,7 @@ final class Keyboard {
 
     static final int CTRL_A = 1;
     static final int CTRL_C = 3;
+    static final int CTRL_D = 4;
 
     private static final Logger LOG = LoggerFactory.getLogger(Keyboard.class);
 

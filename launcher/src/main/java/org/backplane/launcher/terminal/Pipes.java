@@ -3,7 +3,7 @@ package org.backplane.launcher.terminal;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import org.backplane.api.machine.Console;
+import org.backplane.frontends.common.ConsoleLink;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -14,8 +14,8 @@ public final class Pipes {
     private Pipes() {}
 
     /** Returns after the last byte of a machine that is off. The end of {@code in} means nothing to a serial port. */
-    public static void connect(Console console, InputStream in, OutputStream out) throws IOException {
-        try (InputStream output = console.openOutput()) {
+    public static void connect(ConsoleLink console, InputStream in, OutputStream out) throws IOException {
+        try (console) {
             Thread.ofPlatform().daemon().name("console input").start(() -> {
                 try {
                     in.transferTo(console.input());
@@ -23,7 +23,7 @@ public final class Pipes {
                     LOG.debug("The console takes no more input", e);
                 }
             });
-            output.transferTo(out);
+            console.output().transferTo(out);
         }
     }
 }

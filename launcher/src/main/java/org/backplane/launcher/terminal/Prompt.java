@@ -9,18 +9,19 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import org.backplane.frontend.Shell;
-import org.backplane.frontend.Shell.Completion;
-import org.backplane.frontend.Shell.Outcome;
+import java.util.function.Supplier;
+import org.backplane.frontends.common.Shell;
+import org.backplane.frontends.common.Shell.Completion;
+import org.backplane.frontends.common.Shell.Outcome;
 import org.jline.keymap.KeyMap;
-import org.jline.reader.Binding;
 import org.jline.reader.Candidate;
 import org.jline.reader.EndOfFileException;
 import org.jline.reader.LineReader;
 import org.jline.reader.LineReaderBuilder;
 import org.jline.reader.ParsedLine;
+import org.jline.reader.Reference;
 import org.jline.reader.UserInterruptException;
-import org.jline.reader.Widget;
+import org.jline.terminal.Attributes;
 import org.jline.terminal.Size;
 import org.jline.terminal.Terminal;
 import org.jline.terminal.impl.DumbTerminal;
@@ -30,22 +31,11 @@ import org.slf4j.LoggerFactory;
 
 /** The shell's prompt, with line editing, history and completion. */
 final class Prompt implements AutoCloseable {
-    /** Why the user left the prompt. */
-    sealed interface Leave {
-        record ToConsole(String machine) implements Leave {}
-
-        record Switch() implements Leave {}
-
-        record Quit() implements Leave {}
-
-        record EndOfInput() implements Leave {}
-    }
-
     private static final class Escape extends RuntimeException {
-        private final Leave leave;
+        private final Next next;
 
-        Escape(Leave leave) {
-            this.leave = leave;
+        Escape(Next next) {
+            this.next = next;
         }
     }
 
@@ -63,6 +53,9 @@ final class Prompt implements AutoCloseable {
         // "Dumb" only in leaving the line discipline alone, which RawMode has set already.
         String type = System.getenv().getOrDefault("TERM", Terminal.TYPE_DUMB);
         terminal = new DumbTerminal("backplane", type, new Keys(keyboard), screen, UTF_8);
+        Attributes keys = terminal.getAttributes();
+        keys.setControlChar(Attributes.ControlChar.VEOF, Keyboard.CTRL_D);
+        terminal.setAttributes(keys);
         reader = LineReaderBuilder.builder()
                 .terminal(terminal)
                 .completer((_, line, candidates) -> complete(line, candidates))
@@ -71,17 +64,14 @@ final class Prompt implements AutoCloseable {
                 .option(LineReader.Option.BRACKETED_PASTE, false)
                 .option(LineReader.Option.AUTO_FRESH_LINE, !type.equals(Terminal.TYPE_DUMB))
                 .build();
-        Widget abandonLine = () -> {
-            throw new UserInterruptException("");
-        };
-        keyMap().bind(abandonLine, KeyMap.ctrl('C'));
+        bind(KeyMap.ctrl('C'), () -> new UserInterruptException(""));
     }
 
     /** Runs lines until the user leaves. Ctrl-A is an escape only if there is a console to go back to. */
-    Leave converse(boolean escapes) throws IOException {
+    Next converse(boolean escapes) throws IOException {
         if (escapes) {
-            keyMap().bind(escape(new Leave.Switch()), KeyMap.ctrl('A') + "c");
-            keyMap().bind(escape(new Leave.Quit()), KeyMap.ctrl('A') + "x");
+            bind(KeyMap.ctrl('A') + "c", () -> new Escape(new Next.Back()));
+            bind(KeyMap.ctrl('A') + "x", () -> new Escape(new Next.Quit()));
         }
         String unfinished = "";
         while (true) {
@@ -90,21 +80,21 @@ final class Prompt implements AutoCloseable {
                 terminal.setSize(new Size(size.columns(), size.rows()));
                 String line = unfinished + reader.readLine(unfinished.isEmpty() ? "g! " : "> ");
                 if (FAREWELLS.contains(line.strip())) {
-                    return new Leave.EndOfInput();
+                    return new Next.EndOfInput();
                 }
                 switch (execute(line)) {
                     case Outcome.Done _ -> unfinished = "";
                     case Outcome.Unfinished() -> unfinished = line + "\n";
                     case Outcome.ShowConsole(String machine) -> {
-                        return new Leave.ToConsole(machine);
+                        return new Next.ToConsole(machine);
                     }
                 }
             } catch (UserInterruptException e) {
                 unfinished = "";
             } catch (EndOfFileException e) {
-                return new Leave.EndOfInput();
+                return new Next.EndOfInput();
             } catch (Escape e) {
-                return e.leave;
+                return e.next;
             }
         }
     }
@@ -118,14 +108,12 @@ final class Prompt implements AutoCloseable {
         }
     }
 
-    private KeyMap<Binding> keyMap() {
-        return Objects.requireNonNull(reader.getKeyMaps().get(LineReader.MAIN));
-    }
-
-    private static Widget escape(Leave leave) {
-        return () -> {
-            throw new Escape(leave);
-        };
+    /** Makes keys end the line with an exception. While it lists completions, JLine honours only named widgets. */
+    private void bind(String keys, Supplier<RuntimeException> ending) {
+        reader.getWidgets().put(keys, () -> {
+            throw ending.get();
+        });
+        Objects.requireNonNull(reader.getKeyMaps().get(LineReader.MAIN)).bind(new Reference(keys), keys);
     }
 
     private void complete(ParsedLine line, List<Candidate> candidates) {

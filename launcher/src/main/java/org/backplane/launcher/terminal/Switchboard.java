@@ -6,8 +6,8 @@ import java.io.PrintStream;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Supplier;
-import org.backplane.api.machine.Console;
-import org.backplane.frontend.Shell;
+import org.backplane.frontends.common.ConsoleLink;
+import org.backplane.frontends.common.Shell;
 import org.jspecify.annotations.Nullable;
 
 /** Connects a terminal in {@link RawMode} to a console or to the shell, in turn, until the user quits. */
@@ -19,17 +19,11 @@ public final class Switchboard implements AutoCloseable {
             Ctrl-A Ctrl-A  send Ctrl-A to the guest
             """;
 
-    private enum Place {
-        CONSOLE,
-        SHELL,
-        NOWHERE
-    }
-
     private final Keyboard keyboard = new Keyboard();
     private final PrintStream screen;
     private final Supplier<Shell> shell;
     private final Path history;
-    private @Nullable String machine;
+    private @Nullable ConsoleView view;
     private @Nullable Prompt prompt;
     private boolean endsWithMachines;
     private volatile boolean machinesOff;
@@ -42,16 +36,15 @@ public final class Switchboard implements AutoCloseable {
     }
 
     /** Starts at a machine's console, and lasts as long as there are machines. */
-    public void runConsole(String name, Console console) throws IOException, InterruptedException {
-        machine = name;
+    public void runConsole(String machine, ConsoleLink console) throws IOException, InterruptedException {
         endsWithMachines = true;
-        continueAt(show(console));
+        view = new ConsoleView(machine, console, screen, keyboard::wake);
+        continueAt(attend(view));
     }
 
-    /** Starts at the prompt, or at the console of {@code name} if there is one. */
-    public void runShell(@Nullable String name) throws IOException, InterruptedException {
-        machine = name;
-        continueAt(name == null ? Place.SHELL : Place.CONSOLE);
+    /** Starts at the prompt, or at the console of {@code machine} if one is named. */
+    public void runShell(@Nullable String machine) throws IOException, InterruptedException {
+        continueAt(machine == null ? new Next.ToShell() : new Next.ToConsole(machine));
     }
 
     /** Ends the run, once the console's last output is on the screen. Any thread may call this. */
@@ -60,75 +53,85 @@ public final class Switchboard implements AutoCloseable {
         keyboard.end();
     }
 
-    private void continueAt(Place first) throws IOException, InterruptedException {
-        for (Place place = first; place != Place.NOWHERE; ) {
-            place = place == Place.SHELL ? converse() : showCurrentMachine();
+    private void continueAt(Next first) throws IOException, InterruptedException {
+        for (Next next = first; !(next instanceof Next.Quit); ) {
+            next = switch (next) {
+                case Next.ToShell() -> converse();
+                case Next.ToConsole(String machine) -> showConsole(machine);
+                case Next.Back() -> showLastConsole();
+                // Ctrl-D is a slip of the finger too often to cost a machine.
+                case Next.EndOfInput() when endsWithMachines && !keyboard.hasEnded() -> showLastConsole();
+                case Next.EndOfInput(), Next.Quit() -> new Next.Quit();
+            };
         }
     }
 
-    private Place showCurrentMachine() throws IOException, InterruptedException {
-        List<String> machines = shell.get().machines();
-        if (machine == null || !machines.contains(machine)) {
-            if (machines.isEmpty()) {
-                screen.println("There is no machine; vm:start starts one.");
-                return Place.SHELL;
-            }
-            machine = machines.getFirst();
-        }
-        screen.println("[console of " + machine + "; Ctrl-A c for the shell]");
-        return show(shell.get().console(machine));
-    }
-
-    private Place show(Console console) throws IOException, InterruptedException {
-        try (ConsoleView view = new ConsoleView(console, screen, keyboard::wake)) {
-            boolean escaped = false;
-            while (!view.hasEnded()) {
-                int key = keyboard.take();
-                if (key == Keyboard.END) {
-                    if (machinesOff) {
-                        view.awaitEnd();
-                    }
-                    return Place.NOWHERE;
-                } else if (key == Keyboard.NONE) {
-                    continue;
-                } else if (escaped && (key == 'c' || key == 'x')) {
-                    screen.println();
-                    return key == 'c' ? Place.SHELL : Place.NOWHERE;
-                } else if (escaped && (key == 'h' || key == '?')) {
-                    screen.print(KEYS);
-                } else if (escaped && key != Keyboard.CTRL_A) {
-                    view.type(Keyboard.CTRL_A);
-                    view.type(key);
-                } else if (escaped || key != Keyboard.CTRL_A) {
-                    view.type(key);
-                }
-                escaped = !escaped && key == Keyboard.CTRL_A;
-            }
-        }
-        return endsWithMachines && shell.get().machines().isEmpty() ? Place.NOWHERE : Place.SHELL;
-    }
-
-    private Place converse() throws IOException {
+    private Next converse() throws IOException {
         if (prompt == null) {
             Shell.Session session = shell.get().open(Path.of("").toAbsolutePath(), screen, screen);
             prompt = new Prompt(session, keyboard, screen, history);
         }
-        return switch (prompt.converse(machine != null)) {
-            case Prompt.Leave.ToConsole(String name) -> {
-                machine = name;
-                yield Place.CONSOLE;
+        return prompt.converse(view != null);
+    }
+
+    private Next showLastConsole() throws IOException, InterruptedException {
+        if (view != null && !view.hasEnded()) {
+            return showConsole(view.machine());
+        }
+        List<String> machines = shell.get().machines();
+        if (machines.isEmpty()) {
+            screen.println("There is no machine; vm:start starts one.");
+            return new Next.ToShell();
+        }
+        return showConsole(machines.getFirst());
+    }
+
+    private Next showConsole(String machine) throws IOException, InterruptedException {
+        if (view == null || view.hasEnded() || !view.machine().equals(machine)) {
+            try (var _ = view) {
+                view = new ConsoleView(machine, shell.get().console(machine), screen, keyboard::wake);
             }
-            case Prompt.Leave.Switch() -> Place.CONSOLE;
-            case Prompt.Leave.Quit() -> Place.NOWHERE;
-            // Ctrl-D is a slip of the finger too often to cost a machine.
-            case Prompt.Leave.EndOfInput() -> endsWithMachines && !keyboard.hasEnded() ? Place.CONSOLE : Place.NOWHERE;
-        };
+        }
+        screen.println("[console of " + machine + "; Ctrl-A c for the shell]");
+        return attend(view);
+    }
+
+    private Next attend(ConsoleView console) throws IOException, InterruptedException {
+        console.show();
+        boolean escaped = false;
+        while (!console.hasEnded()) {
+            int key = keyboard.take();
+            if (key == Keyboard.END) {
+                if (machinesOff) {
+                    console.awaitEnd();
+                }
+                return new Next.Quit();
+            } else if (key == Keyboard.NONE) {
+                continue;
+            } else if (escaped && (key == 'c' || key == 'x')) {
+                console.hide();
+                screen.println();
+                return key == 'c' ? new Next.ToShell() : new Next.Quit();
+            } else if (escaped && (key == 'h' || key == '?')) {
+                screen.print(KEYS);
+            } else if (escaped && key != Keyboard.CTRL_A) {
+                console.type(Keyboard.CTRL_A);
+                console.type(key);
+            } else if (escaped || key != Keyboard.CTRL_A) {
+                console.type(key);
+            }
+            escaped = !escaped && key == Keyboard.CTRL_A;
+        }
+        boolean nothingLeft =
+                endsWithMachines && shell.get().machines().stream().allMatch(console.machine()::equals);
+        return nothingLeft ? new Next.Quit() : new Next.ToShell();
     }
 
     @Override
-    public void close() {
-        if (prompt != null) {
-            prompt.close();
+    public void close() throws IOException {
+        try (var _ = view;
+                var _ = prompt) {
+            keyboard.end();
         }
     }
 }

@@ -1,0 +1,158 @@
+package org.backplane.frontends.common;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+import org.backplane.api.config.BadInputException;
+import org.backplane.api.config.ConfigNode;
+import org.backplane.api.config.Key;
+import org.backplane.api.config.Sizes;
+import org.backplane.api.guest.CommandChannel;
+import org.backplane.api.guest.DemoGuest;
+import org.backplane.api.guest.DemoGuests;
+import org.backplane.api.guest.Progress;
+import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.Machines;
+import org.backplane.api.machine.TypeReport.Kind;
+
+/** Makes the machine that {@link MachineOptions} describe. */
+public final class MachineFactory {
+    /** A machine that boots the demo guest, and the way to run commands in it, which the caller closes. */
+    public record Commanded(Machine machine, CommandChannel channel) {}
+
+    private static final Key<Long> MEMORY = Key.size("--memory", "guest RAM");
+
+    private final Machines machines;
+    private final Supplier<DemoGuests> guests;
+    private final TypeCatalog catalog;
+    private final Progress progress;
+
+    /**
+     * A factory for one user.
+     *
+     * @param guests asked only for a machine that boots the demo guest
+     * @param directory what the user's paths are relative to
+     */
+    public MachineFactory(Machines machines, Supplier<DemoGuests> guests, Path directory, Progress progress) {
+        this.machines = machines;
+        this.guests = guests;
+        this.catalog = new TypeCatalog(machines, directory);
+        this.progress = progress;
+    }
+
+    public Machine start(MachineOptions options) throws IOException, InterruptedException {
+        Machine machine = create(options);
+        powerOn(machine, options);
+        return machine;
+    }
+
+    /** A machine that waits for {@link #powerOn}, so that its console can be watched from the first byte. */
+    public Machine create(MachineOptions options) throws IOException, InterruptedException {
+        ConfigNode hardware = hardware(options);
+        if (options.kernel != null) {
+            return machines.create(hardware.with(ownKernel(options, options.kernel)));
+        }
+        return machines.create(withDemoGuest(hardware, prepareGuest(options), options.append));
+    }
+
+    /** Starts the demo guest with a command channel. A reboot ends the machine, so that nobody waits for ever. */
+    public Commanded startCommanded(MachineOptions options) throws IOException, InterruptedException {
+        if (!options.bootsDemoGuest()) {
+            throw new BadInputException("commands run in the demo guest, so they do not go with --kernel");
+        }
+        ConfigNode hardware = hardware(options).with("no-reboot", "on");
+        DemoGuest guest = prepareGuest(options);
+        CommandChannel channel = guest.openCommandChannel();
+        try {
+            List<String> append = new ArrayList<>(List.of(channel.kernelArguments()));
+            append.addAll(options.append);
+            hardware = hardware.with(channel.devices().toArray(ConfigNode[]::new));
+            Machine machine = machines.create(withDemoGuest(hardware, guest, append));
+            powerOn(machine, options);
+            return new Commanded(machine, channel);
+        } catch (RuntimeException e) {
+            channel.close();
+            throw e;
+        }
+    }
+
+    public void powerOn(Machine machine, MachineOptions options) {
+        if (options.paused) {
+            machine.pause();
+        } else {
+            machine.powerOn();
+        }
+    }
+
+    /** All but what boots. It comes first, so that a slip is reported before a guest is downloaded. */
+    private ConfigNode hardware(MachineOptions options) {
+        ConfigNode root = ConfigNode.of(options.name);
+        if (options.memory != null) {
+            root = root.with("memory", Sizes.format(MEMORY.parse(options.memory)));
+        }
+        if (options.cpus != null) {
+            root = root.with("cpus", options.cpus);
+        }
+        if (options.noReboot) {
+            root = root.with("no-reboot", "on");
+        }
+        if (options.engine != null) {
+            ConfigNode engine = ConfigNode.parse(options.engine);
+            root = root.with("engine", engine.name());
+            for (var setting : engine.values().entrySet()) {
+                root = root.with("engine." + setting.getKey(), setting.getValue());
+            }
+        }
+        for (ConfigNode uart : SerialPorts.devices(options.serialPorts, end -> catalog.resolve(Kind.DRIVER, end))) {
+            root = root.with(uart);
+        }
+        for (String device : options.devices) {
+            root = root.with(catalog.resolve(Kind.DEVICE, ConfigNode.parse(device)));
+        }
+        for (String option : options.filters) {
+            ConfigNode filter = catalog.resolve(Kind.DRIVER, ConfigNode.parse(option));
+            root = root.with(new ConfigNode("chain-rule", filter.values(), List.of()).with("insert", filter.name()));
+        }
+        return root;
+    }
+
+    private ConfigNode ownKernel(MachineOptions options, String kernel) {
+        if (!options.packages.isEmpty()) {
+            throw new BadInputException("--with adds packages to the demo guest, so it does not go with --kernel");
+        }
+        ConfigNode boot = directBoot(kernel, options.append.isEmpty() ? List.of("console=ttyS0") : options.append);
+        return catalog.resolve(Kind.DEVICE, options.initrd == null ? boot : boot.with("initrd", options.initrd));
+    }
+
+    private DemoGuest prepareGuest(MachineOptions options) throws IOException, InterruptedException {
+        if (options.initrd != null) {
+            throw new BadInputException("--initrd needs --kernel; the demo guest brings its own");
+        }
+        try {
+            return guests.get().prepare(options.packages, progress);
+        } finally {
+            if (progress instanceof ProgressBar bar) {
+                bar.finish();
+            }
+        }
+    }
+
+    private static ConfigNode withDemoGuest(ConfigNode hardware, DemoGuest guest, List<String> append) {
+        String memory = hardware.values().getOrDefault("memory", Sizes.format(guest.defaultMemory()));
+        if (Sizes.parse(memory) < guest.minimumMemory()) {
+            throw new BadInputException("--memory " + memory + " is too little for the demo guest, which needs "
+                    + Sizes.format(guest.minimumMemory()));
+        }
+        List<String> words = new ArrayList<>(List.of(guest.commandLine()));
+        words.addAll(append);
+        return hardware.with("memory", memory)
+                .with(directBoot(guest.kernel().toString(), words)
+                        .with("initrd", guest.initrd().toString()));
+    }
+
+    private static ConfigNode directBoot(String kernel, List<String> append) {
+        return ConfigNode.of("direct-boot").with("kernel", kernel).with("append", String.join(" ", append));
+    }
+}

@@ -1,0 +1,100 @@
+package org.backplane.frontends.common;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.backplane.api.config.BadInputException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+
+/** The options of {@code run} and {@code vm:start}, as a picocli mixin. {@link MachineFactory} gives them meaning. */
+public final class MachineOptions {
+    @Option(names = "--name", paramLabel = "NAME", description = "The machine's name. Default: default.")
+    String name = "default";
+
+    @Option(names = "--memory", paramLabel = "SIZE", description = "Guest RAM, such as 256M or 2G. Default: 512M.")
+    @Nullable
+    String memory;
+
+    @Option(names = "--cpus", paramLabel = "COUNT", description = "The number of CPUs. Default: 1.")
+    @Nullable
+    String cpus;
+
+    @Option(
+            names = "--engine",
+            paramLabel = "ENGINE",
+            description = "What runs the guest's code, as NAME[,KEY=VALUE...]: auto or soft. Default: auto.")
+    @Nullable
+    String engine;
+
+    @Option(
+            names = "--kernel",
+            paramLabel = "FILE",
+            description = "Boot a bzImage, a PVH ELF or a Multiboot image in place of the demo guest.")
+    @Nullable
+    String kernel;
+
+    @Option(names = "--initrd", paramLabel = "FILE", description = "The initial RAM disk for --kernel.")
+    @Nullable
+    String initrd;
+
+    @Option(
+            names = "--append",
+            paramLabel = "TEXT",
+            description = "The kernel's command line (default: console=ttyS0), or more words for the demo guest's.")
+    List<String> append = new ArrayList<>();
+
+    @Option(
+            names = "--with",
+            paramLabel = "PACKAGE",
+            split = ",",
+            description = "Debian packages to put in the demo guest.")
+    List<String> packages = new ArrayList<>();
+
+    @Option(
+            names = "--device",
+            paramLabel = "TYPE",
+            description = "Add a device, as TYPE[,KEY=VALUE...]. The shell's pdm:types lists types and keys.")
+    List<String> devices = new ArrayList<>();
+
+    @Option(
+            names = "--serial",
+            paramLabel = "END",
+            description =
+                    "Where the next serial port leads: stdio, null, file:FILE, socket:PATH, tcp:PORT,secret=TEXT or"
+                            + " DRIVER[,KEY=VALUE...]. Default: one port, on stdio.")
+    List<String> serialPorts = new ArrayList<>();
+
+    @Option(
+            names = "--filter",
+            paramLabel = "DRIVER",
+            description = "Put a filter, as DRIVER[,chains=PATTERN][,KEY=VALUE...], into every chain that it fits, now"
+                    + " and later. {chain} in a value stands for the chain's name.")
+    List<String> filters = new ArrayList<>();
+
+    @Option(names = "--no-reboot", description = "End the machine when the guest reboots.")
+    boolean noReboot;
+
+    @Option(names = "--paused", description = "Wait for vm:resume before the first instruction.")
+    boolean paused;
+
+    /**
+     * Reads options outside any command line.
+     *
+     * @throws BadInputException if the words are not options of a machine
+     */
+    public static MachineOptions parse(String... words) {
+        MachineOptions options = new MachineOptions();
+        try {
+            CommandLines.configure(new CommandLine(options)).parseArgs(words);
+        } catch (ParameterException e) {
+            throw new BadInputException(String.valueOf(e.getMessage()), e);
+        }
+        return options;
+    }
+
+    public boolean bootsDemoGuest() {
+        return kernel == null;
+    }
+}

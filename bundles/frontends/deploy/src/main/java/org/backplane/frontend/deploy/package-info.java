@@ -1,8 +1,0 @@
-/**
- * Takes up the jars of the deploy folder, and says in a line what is wrong with one.
- * It only installs, updates and uninstalls; the core moves machines from one version to the next.
- */
-@NullMarked
-package org.backplane.frontend.deploy;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * The vm: and pdm: commands of Gogo, and the sessions in which users run them.
- * It reaches machines only through the public API, and touches no terminal.
- */
-@NullMarked
-package org.backplane.frontend.shell;
-
-import org.jspecify.annotations.NullMarked;
