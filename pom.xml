@@ -17,6 +17,8 @@
     <module>launcher</module>
     <module>benchmarks</module>
     <module>stress-tests</module>
+    <module>integration-tests/tally</module>
+    <module>integration-tests</module>
   </modules>
 
   <properties>
