@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.backplane.api.config.BadInputException;
@@ -48,6 +49,7 @@ final class VirtualCpus implements Processors {
     private final AtomicReferenceArray<@Nullable Thread> threads;
     private List<Cpu> cpus = List.of();
     private String engine = "";
+    private Consumer<String> guestErrors = _ -> {};
     private CountDownLatch stopped = new CountDownLatch(0);
     private volatile boolean stopping = true;
     private volatile int generation;
@@ -77,6 +79,7 @@ final class VirtualCpus implements Processors {
                         Config.check("engine " + offer.name(), offer.info().keys(), settings.engineSettings());
                 cpus = List.copyOf(offer.as(Engine.class).createCpus(settings.cpus(), config, bus));
                 engine = offer.name();
+                guestErrors = bus::guestError;
                 return;
             } catch (BadInputException e) {
                 refusal = e;
@@ -226,7 +229,7 @@ final class VirtualCpus implements Processors {
                     return;
                 }
                 if (cpus.get(index).run() == Cpu.Exit.TRIPLE_FAULT) {
-                    LOG.info("{}: CPU {} has triple-faulted", settings.name(), index);
+                    guestErrors.accept("CPU " + index + " has triple-faulted");
                     requestReset();
                 }
             }

@@ -17,6 +17,15 @@ import org.backplane.core.types.Offer;
  */
 public final class Replacement {
     private record Succession(Slot slot, Incarnation old, Incarnation successor) {
+        StateTree save() {
+            try {
+                return old.save();
+            } catch (RuntimeException | StackOverflowError thrown) {
+                throw new MachineException(
+                        slot.path() + " cannot save its state: " + Incarnation.describe(thrown), thrown);
+            }
+        }
+
         void load(StateTree saved) {
             try {
                 old.checkInheritedBy(successor);
@@ -58,7 +67,7 @@ public final class Replacement {
             }
             device.checkFits(replacement::future);
             for (Succession succession : replacement.successions) {
-                succession.load(device.section.callWithin(Chassis.PATIENCE, succession.old()::save));
+                succession.load(device.section.callWithin(Chassis.PATIENCE, succession::save));
             }
             return replacement;
         } catch (RuntimeException e) {
@@ -127,7 +136,7 @@ public final class Replacement {
     private void takeOver(boolean running) {
         for (Succession succession : successions) {
             succession.sealQueues(true);
-            succession.load(succession.old().save());
+            succession.load(succession.save());
         }
         install(Succession::successor);
         for (Succession succession : successions) {
