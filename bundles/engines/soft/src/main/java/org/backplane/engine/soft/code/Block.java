@@ -1,5 +1,6 @@
 package org.backplane.engine.soft.code;
 
+import java.util.Objects;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.Processor;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,15 @@ final class Block {
     final @Nullable Link fallThrough;
     final Op interpreted;
 
+    /** Besides its use for detours, this array makes a copying collector keep the ops side by side. */
+    final InstructionOp[] ops;
+
+    /** The most instructions that a region may have which starts here. */
+    int regionLimit = RegionPlanner.MAX_INSTRUCTIONS;
+
+    /** Whether the accesses of this block must be translated one by one. */
+    boolean isUngrouped;
+
     /** What links and look-ups compare; {@link #DROPPED} once the bytes have changed. */
     long key;
 
@@ -51,7 +61,7 @@ final class Block {
             long continuation,
             @Nullable Link taken,
             @Nullable Link fallThrough,
-            Op interpreted) {
+            InstructionOp[] ops) {
         this.address = address;
         this.mode = mode;
         this.bytes = bytes;
@@ -60,7 +70,8 @@ final class Block {
         this.continuation = continuation;
         this.taken = taken;
         this.fallThrough = fallThrough;
-        this.interpreted = interpreted;
+        this.ops = ops;
+        this.interpreted = ops.length > 0 ? ops[0] : Objects.requireNonNull(fallThrough);
         this.key = key(address, mode);
         this.entry = interpreted;
     }
@@ -82,13 +93,25 @@ final class Block {
         return offsetInPage(address);
     }
 
+    boolean isMostlyTaken() {
+        return taken != null && (fallThrough == null || taken.count > fallThrough.count);
+    }
+
     boolean isDropped() {
         return key == DROPPED;
+    }
+
+    /** Goes back to being interpreted, also for the regions that are chained to this block's. */
+    void leaveRegion() {
+        if (entry instanceof RegionOp region) {
+            region.key = DROPPED;
+        }
+        entry = interpreted;
     }
 
     /** With the code base set for this block's page. */
     @Nullable
     Op enter(Processor cpu) {
-        return --coolness != 0 ? entry : cpu.code.becameHot(this);
+        return --coolness != 0 ? entry : cpu.code.enterSlowly(this);
     }
 }

@@ -5,8 +5,9 @@ import com.github.icedland.iced.x86.Mnemonic;
 import com.github.icedland.iced.x86.dec.CodeReader;
 import com.github.icedland.iced.x86.dec.Decoder;
 import com.github.icedland.iced.x86.dec.DecoderError;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Objects;
+import java.util.List;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.Mode;
 import org.backplane.engine.soft.cpu.Processor;
@@ -23,6 +24,7 @@ final class BlockDecoder {
     private final Handlers handlers;
     private final Reader reader = new Reader();
     private final Decoder[] decoders = {Decoders.of(2, reader), Decoders.of(4, reader), Decoders.of(8, reader)};
+    private final List<InstructionOp> ops = new ArrayList<>();
     private final Instruction instruction = new Instruction();
 
     BlockDecoder(Processor cpu, Handlers handlers) {
@@ -37,12 +39,12 @@ final class BlockDecoder {
         int offset = Block.offsetInPage(address);
         reader.open(cpu.code.watch(Block.pageOf(address)), offset);
         long continuation = Block.NO_PAGE;
-        Chain chain = new Chain();
+        ops.clear();
         if (!decodeAt(decoder, offset, 0)) {
             continuation = cpu.code.continuation();
             reader.secondPage = cpu.code.watch(continuation);
             decodeAt(decoder, offset, 0);
-            chain.append(new ContinuationCheck(continuation, offset));
+            ops.add(new ContinuationCheck(continuation, offset));
         }
         int count = 0;
         int length;
@@ -53,7 +55,7 @@ final class BlockDecoder {
             if (prototype != null) {
                 InstructionOp op = (InstructionOp) prototype.copy();
                 op.take(instruction);
-                chain.append(op);
+                ops.add(op);
             }
             count++;
             length = reader.position;
@@ -68,8 +70,21 @@ final class BlockDecoder {
                 : null;
         Link fallThrough = flow.fallsThrough() ? new Link(address, mode.bits(), (long) offset + length) : null;
         byte[] bytes = Arrays.copyOf(reader.bytes, length);
-        Op first = chain.close(taken, fallThrough);
-        return new Block(address, mode.bits(), bytes, count, flow, continuation, taken, fallThrough, first);
+
+        return new Block(
+                address, mode.bits(), bytes, count, flow, continuation, taken, fallThrough, chain(taken, fallThrough));
+    }
+
+    private InstructionOp[] chain(@Nullable Link taken, @Nullable Link fallThrough) {
+        Op next = fallThrough;
+        for (int i = ops.size() - 1; i >= 0; i--) {
+            ops.get(i).next = next;
+            next = ops.get(i);
+        }
+        if (taken != null) {
+            ops.getLast().link = taken;
+        }
+        return ops.toArray(new InstructionOp[0]);
     }
 
     /** Interrupts are taken between blocks, so one does not end right after an STI where it can be helped. */
@@ -108,29 +123,6 @@ final class BlockDecoder {
             }
             bytes[position] = HostMemory.getByte(page + Block.offsetInPage(offset));
             return bytes[position++] & 0xff;
-        }
-    }
-
-    private static final class Chain {
-        private @Nullable InstructionOp first;
-        private @Nullable InstructionOp last;
-
-        void append(InstructionOp op) {
-            if (last == null) {
-                first = op;
-            } else {
-                last.next = op;
-            }
-            last = op;
-        }
-
-        Op close(@Nullable Link taken, @Nullable Link fallThrough) {
-            if (first == null || last == null) {
-                return Objects.requireNonNull(fallThrough);
-            }
-            last.link = taken;
-            last.next = fallThrough;
-            return first;
         }
     }
 

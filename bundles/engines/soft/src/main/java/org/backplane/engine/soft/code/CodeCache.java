@@ -1,8 +1,10 @@
 package org.backplane.engine.soft.code;
 
+import java.util.Arrays;
 import java.util.Objects;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.Fault;
+import org.backplane.engine.soft.cpu.Mode;
 import org.backplane.engine.soft.cpu.Processor;
 import org.backplane.engine.soft.cpu.Restart;
 import org.backplane.engine.soft.cpu.Slots;
@@ -13,8 +15,9 @@ import org.jspecify.annotations.Nullable;
 /** One CPU's decoded and translated code: finds it, and drops it when the bytes change or there is too much of it. */
 public final class CodeCache {
     /** The bound, in units of about one decoded instruction, or 48 bytes of heap. At it, everything is dropped. */
-    private static final int CAPACITY = 2_000_000;
+    private static final int CAPACITY = 4_000_000;
 
+    private static final int RECENT_REGIONS = 1 << 14;
     private static final int BLOCK_COST = 4;
     private static final int PAGE_COST = 16;
 
@@ -28,6 +31,7 @@ public final class CodeCache {
     private final Translator translator;
     private final BlockTable blocks = new BlockTable();
     private final CodePages pages = new CodePages();
+    private final @Nullable RegionOp[] recentRegions = new RegionOp[RECENT_REGIONS];
 
     /** Counts what was ever added, since stale links can keep dropped code alive until everything goes. */
     private long used;
@@ -40,16 +44,36 @@ public final class CodeCache {
 
     /** The code at RIP. */
     public @Nullable Op start() {
-        return find(cpu.rip).enter(cpu);
+        return new Mode(cpu.mode).isFlat() && !cpu.stepping
+                ? jump(cpu.rip)
+                : find(cpu.rip).enter(cpu);
     }
 
-    /** For translated code: the code at the target of an indirect jump. */
+    /** In a flat mode: the code at the target of an indirect jump. */
     public @Nullable Op jump(long rip) {
         if (cpu.attention) {
             cpu.rip = rip;
             return null;
         }
-        return find(rip).enter(cpu);
+        long key = Block.key(Tlb.fetchAddress(cpu.tlb, rip), cpu.mode);
+        RegionOp region = recentRegions[recentIndex(key)];
+        if (region != null && region.key == key) {
+            cpu.slots[Slots.CODE_BASE] = Block.pageOf(rip);
+            return region;
+        }
+        return jumpSlowly(rip);
+    }
+
+    private @Nullable Op jumpSlowly(long rip) {
+        Op op = find(rip).enter(cpu);
+        if (op instanceof RegionOp region) {
+            recentRegions[recentIndex(region.key)] = region;
+        }
+        return op;
+    }
+
+    private static int recentIndex(long key) {
+        return (int) (key ^ key >>> 14) & (RECENT_REGIONS - 1);
     }
 
     /** Sets the code base for running at an address, and returns the key of what is there, if the TLB knows it. */
@@ -61,10 +85,10 @@ public final class CodeCache {
 
     Block find(long rip) {
         Block block = blocks.get(moveTo(rip));
-        return block != null ? block : fetch(rip);
+        return block != null ? block : findSlowly(rip);
     }
 
-    private Block fetch(long rip) {
+    private Block findSlowly(long rip) {
         cpu.slots[Slots.INSTRUCTION] = rip - cpu.slots[Slots.CODE_BASE];
         long address = cpu.mmu.fetchAddress((rip + cpu.fetchBase) & cpu.addressMask);
         Block block = blocks.get(Block.key(address, cpu.mode));
@@ -152,6 +176,7 @@ public final class CodeCache {
     public void clear() {
         written(0, 1L << Mmu.PHYSICAL_ADDRESS_BITS);
         translator.clear();
+        Arrays.fill(recentRegions, null);
         used = 0;
     }
 
@@ -163,15 +188,23 @@ public final class CodeCache {
         }
     }
 
-    /** Goes to the main loop, which starts the translation and then comes back to the block. */
+    /** A block has become hot. The main loop starts its translation, and then comes back to it. */
     @Nullable
-    Op becameHot(Block block) {
+    Op enterSlowly(Block block) {
         if (!translator.consider(block)) {
             return block.entry;
         }
         cpu.rip = (cpu.slots[Slots.CODE_BASE] + block.offset()) & cpu.addressMask;
         cpu.attention = true;
         return null;
+    }
+
+    void ungroup(Block block) {
+        block.isUngrouped = true;
+        CodePage page = pages.get(block.address);
+        if (page != null) {
+            translator.retire(page, region -> region.contains(block));
+        }
     }
 
     private void charge(int cost) {
@@ -186,10 +219,10 @@ public final class CodeCache {
             if (!block.isDropped()) {
                 blocks.remove(block);
                 block.key = Block.DROPPED;
-                block.entry = block.interpreted;
+                block.leaveRegion();
             }
         }
-        translator.retireStale(page);
+        translator.retire(page, Region::isStale);
         if (page.blocks.isEmpty()) {
             pages.remove(page);
             cpu.bus.watchWrites(page.address, false);

@@ -1,7 +1,7 @@
 package org.backplane.engine.soft.code;
 
-import com.github.icedland.iced.x86.Register;
 import com.github.icedland.iced.x86.Instruction;
+import com.github.icedland.iced.x86.Register;
 import com.github.icedland.iced.x86.dec.CodeReader;
 import com.github.icedland.iced.x86.dec.Decoder;
 import com.github.icedland.iced.x86.dec.DecoderOptions;
@@ -24,7 +24,9 @@ final class Decoders {
     /** In 64-bit mode only the prefixes for FS and GS count: the others do not even decide between #GP and #SS. */
     static void decode(Decoder decoder, Instruction instruction) {
         decoder.decode(instruction);
-        if (instruction.hasSegmentPrefix() && decoder.getBitness() == 64 && instruction.getSegmentPrefix() < Register.FS) {
+        if (instruction.hasSegmentPrefix()
+                && decoder.getBitness() == 64
+                && instruction.getSegmentPrefix() < Register.FS) {
             instruction.setSegmentPrefix(Register.NONE);
         }
     }

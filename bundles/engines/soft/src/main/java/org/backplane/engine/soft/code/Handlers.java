@@ -53,7 +53,7 @@ public final class Handlers {
     }
 
     /** Follows the link that is on the stack. */
-    static void follow(CodeBuilder code) {
+    private static void follow(CodeBuilder code) {
         code.aload(Emitter.CPU_LOCAL)
                 .invokevirtual(OpClasses.LINK, "execute", OpClasses.EXECUTE)
                 .areturn();

@@ -15,6 +15,7 @@ abstract class InstructionOp extends Op {
     byte index;
     byte scale;
     short offset;
+    short site;
     short nextOffset;
     long displacement;
     long immediate;
@@ -52,6 +53,7 @@ abstract class InstructionOp extends Op {
         index = (byte) Parameter.INDEX.of(instruction);
         scale = (byte) Parameter.SCALE.of(instruction);
         offset = (short) Parameter.OFFSET.of(instruction);
+        site = (short) Parameter.SITE.of(instruction);
         nextOffset = (short) Parameter.NEXT_OFFSET.of(instruction);
         displacement = Parameter.DISPLACEMENT.of(instruction);
         immediate = Parameter.IMMEDIATE.of(instruction);

@@ -19,12 +19,19 @@ final class Region {
         /** Where an indirect jump is expected to go. */
         final List<Node> predicted = new ArrayList<>();
 
-        boolean mostlyTaken;
+        final boolean isMostlyTaken;
+        boolean startsTrace;
+
+        /** Whether the block is entered here from now on. */
         boolean isEntry;
+
         int predecessors;
+        final boolean groupsAccesses;
 
         Node(Block block) {
             this.block = block;
+            this.isMostlyTaken = block.isMostlyTaken();
+            this.groupsAccesses = !block.isUngrouped;
         }
     }
 
@@ -50,6 +57,10 @@ final class Region {
 
     int instructionCount() {
         return nodes.stream().mapToInt(node -> node.block.instructionCount).sum();
+    }
+
+    boolean contains(Block block) {
+        return nodes.stream().anyMatch(node -> node.block.equals(block));
     }
 
     boolean isStale() {

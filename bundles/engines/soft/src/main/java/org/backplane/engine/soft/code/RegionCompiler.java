@@ -4,8 +4,11 @@ import static java.lang.constant.ConstantDescs.CD_int;
 import static java.lang.constant.ConstantDescs.CD_long;
 
 import com.github.icedland.iced.x86.Instruction;
+import java.lang.classfile.Attributes;
+import java.lang.classfile.ClassFile;
 import java.lang.classfile.CodeBuilder;
 import java.lang.classfile.Label;
+import java.lang.classfile.attribute.CodeAttribute;
 import java.lang.classfile.instruction.SwitchCase;
 import java.lang.constant.ClassDesc;
 import java.lang.constant.MethodTypeDesc;
@@ -23,6 +26,7 @@ import org.backplane.engine.soft.code.Region.Node;
 import org.backplane.engine.soft.cpu.Mode;
 import org.backplane.engine.soft.cpu.Processor;
 import org.backplane.engine.soft.cpu.Slots;
+import org.backplane.engine.soft.ir.AccessGrouping;
 import org.backplane.engine.soft.ir.Emitter;
 import org.backplane.engine.soft.ir.Exit;
 import org.backplane.engine.soft.ir.Helper;
@@ -39,39 +43,56 @@ import org.jspecify.annotations.Nullable;
  * attention.
  */
 final class RegionCompiler {
+    private static final int HUGE_METHOD = 8000;
     private static final Helper ATTENTION = Helper.ordered(Processor.class, "needsAttention");
     private static final Helper FETCH_ADDRESS = Helper.ordered(Tlb.class, "fetchAddress");
     private static final Helper CHECK_CONTINUATION = Helper.faulting(CodeCache.class, "checkContinuation");
     private static final ClassDesc REGION_OP = Emitter.describe(RegionOp.class);
+    private static final MethodTypeDesc CHAIN = MethodTypeDesc.of(OpClasses.OP, Emitter.PROCESSOR, CD_long, CD_int);
     private static final ClassDesc CODE_CACHE = Emitter.describe(CodeCache.class);
 
     private final CodeBuilder code;
     private final Mode mode;
-    private final List<Link> exits;
+    private final List<Op> exits;
     private final Map<Node, Label> labels = new HashMap<>();
     private final Set<Node> written = new HashSet<>();
-    private final Queue<Runnable> detours = new ArrayDeque<>();
+    private final Queue<Runnable> pending = new ArrayDeque<>();
     private final Label throughLink;
+    private final Label throughDetour;
     private final Label throughLookUp;
 
-    private RegionCompiler(CodeBuilder code, Mode mode, List<Link> exits) {
+    private RegionCompiler(CodeBuilder code, Mode mode, List<Op> exits) {
         this.code = code;
         this.mode = mode;
         this.exits = exits;
         this.throughLink = code.newLabel();
+        this.throughDetour = code.newLabel();
         this.throughLookUp = code.newLabel();
     }
 
-    static RegionOp compile(Region region) {
+    /** The region's code, or null if it is too long for HotSpot to compile. */
+    static @Nullable RegionOp compile(Region region) {
         Mode mode = new Mode(region.nodes().getFirst().block.mode);
-        List<Link> exits = new ArrayList<>();
+        List<Op> exits = new ArrayList<>();
         byte[] classFile = OpClasses.build("Region_" + Long.toHexString(region.address()), RegionOp.class, code -> {
             exits.clear(); // the class-file API may ask for the code twice
             new RegionCompiler(code, mode, exits).write(region);
         });
+        if (classFile.length > HUGE_METHOD && longestMethod(classFile) > HUGE_METHOD) {
+            return null;
+        }
         RegionOp op = OpClasses.instantiate(classFile, RegionOp.class);
-        op.exits = exits.toArray(Link[]::new);
+        op.exits = exits.toArray(Op[]::new);
+        op.successors = new RegionOp[exits.size()];
         return op;
+    }
+
+    private static int longestMethod(byte[] classFile) {
+        return ClassFile.of().parse(classFile).methods().stream()
+                .flatMap(method -> method.findAttribute(Attributes.code()).stream())
+                .mapToInt(CodeAttribute::codeLength)
+                .max()
+                .orElse(0);
     }
 
     private void write(Region region) {
@@ -80,22 +101,21 @@ final class RegionCompiler {
         Label noEntry = code.newLabel();
         code.aload(0).getfield(REGION_OP, "entry", CD_int).tableswitch(noEntry, cases);
         code.labelBinding(noEntry).aconst_null().areturn();
-        for (Node node : region.nodes()) {
-            // A node that is no entry was reached from an earlier one, so it is written or has its label by now.
-            if (!written.contains(node) && labels.containsKey(node)) {
-                trace(node);
-            }
-            while (!detours.isEmpty()) {
-                detours.remove().run();
-            }
+        while (!pending.isEmpty()) {
+            pending.remove().run();
         }
         writeExits();
     }
 
-    /** All exits share these two, so that HotSpot inlines each look-up once. */
+    /** All exits of a kind share their code, so that HotSpot inlines each look-up once. */
     private void writeExits() {
-        code.labelBinding(throughLink).aload(0).getfield(REGION_OP, "exits", OpClasses.LINK.arrayType());
-        Handlers.follow(code.swap().aaload());
+        code.labelBinding(throughLink).invokevirtual(REGION_OP, "chain", CHAIN).areturn();
+        code.labelBinding(throughDetour)
+                .aload(0)
+                .getfield(REGION_OP, "exits", OpClasses.OP.arrayType())
+                .swap()
+                .aaload()
+                .areturn();
         code.labelBinding(throughLookUp)
                 .aload(Emitter.CPU_LOCAL)
                 .getfield(Emitter.PROCESSOR, "code", CODE_CACHE)
@@ -112,7 +132,7 @@ final class RegionCompiler {
             written.add(node);
             node = block(ir, node);
         }
-        Emitter.emit(code, ir);
+        Emitter.emit(code, AccessGrouping.apply(ir));
     }
 
     /** Lifts a block with its way out, and returns the block that goes on in the same trace, if any. */
@@ -123,6 +143,7 @@ final class RegionCompiler {
         }
         Ending ending = new Ending.Next();
         for (Instruction instruction : Decoders.instructions(block)) {
+            ir.allowDetour(node.groupsAccesses ? detour(block, (int) instruction.getIP()) : null);
             ending = Lifter.lift(ir, mode, instruction);
         }
         if (ending instanceof Ending.Left) {
@@ -132,13 +153,13 @@ final class RegionCompiler {
             indirect(ir, node, indirect.target());
             return null;
         }
-        boolean taken = node.mostlyTaken;
+        boolean taken = node.isMostlyTaken;
         if (ending instanceof Ending.Branch branch) {
             sideExit(ir, taken ? branch.condition().isZero() : branch.condition(), edge(node, !taken));
         }
         Edge edge = edge(node, taken);
         Node target = edge.target;
-        if (target != null && !target.isEntry) {
+        if (target != null && !target.startsTrace) {
             enterPage(ir, edge, target);
             return target;
         }
@@ -161,10 +182,10 @@ final class RegionCompiler {
         } else if (edge.link.staysInPage() && !written.contains(target)) {
             ir.exitIf(condition, new Exit.To(label(target)));
         } else {
-            Label detour = code.newLabel();
-            ir.exitIf(condition, new Exit.To(detour));
-            detours.add(() -> {
-                code.labelBinding(detour);
+            Label stub = code.newLabel();
+            ir.exitIf(condition, new Exit.To(stub));
+            pending.add(() -> {
+                code.labelBinding(stub);
                 Ir rest = new Ir();
                 jump(rest, edge);
                 Emitter.emit(code, rest);
@@ -198,7 +219,9 @@ final class RegionCompiler {
     private void indirect(Ir ir, Node node, Value rip) {
         Exit lookUp = new Exit.Through(exit -> exit.goto_(throughLookUp));
         if (!node.predicted.isEmpty()) {
-            ir.exitIf(ir.call(ATTENTION), lookUp, rip);
+            if (node.predicted.stream().anyMatch(written::contains)) {
+                ir.exitIf(ir.call(ATTENTION), lookUp, rip);
+            }
             ir.set(Slots.CODE_BASE, rip.and(-SystemBus.PAGE_SIZE));
             Value found = ir.call(FETCH_ADDRESS, rip);
             for (Node target : node.predicted) {
@@ -209,12 +232,26 @@ final class RegionCompiler {
     }
 
     private Exit through(Link link) {
-        int index = exits.size();
-        exits.add(link);
-        return new Exit.Through(exit -> exit.loadConstant(index).goto_(throughLink));
+        return new Exit.Through(_ -> {
+            code.aload(0).aload(Emitter.CPU_LOCAL).loadConstant(link.offset);
+            leaveBy(link, throughLink);
+        });
     }
 
+    private Exit detour(Block block, int offset) {
+        return new Exit.Through(_ -> leaveBy(new Detour(block, offset), throughDetour));
+    }
+
+    private void leaveBy(Op exit, Label way) {
+        code.loadConstant(exits.size()).goto_(way);
+        exits.add(exit);
+    }
+
+    /** The start of a node's trace, which is written once something leads there. */
     private Label label(Node node) {
-        return labels.computeIfAbsent(node, _ -> code.newLabel());
+        return labels.computeIfAbsent(node, _ -> {
+            pending.add(() -> trace(node));
+            return code.newLabel();
+        });
     }
 }

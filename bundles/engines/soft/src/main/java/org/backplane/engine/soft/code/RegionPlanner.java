@@ -1,14 +1,14 @@
 package org.backplane.engine.soft.code;
 
-import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.PriorityQueue;
 import java.util.Queue;
+import java.util.Set;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.code.Region.Node;
 import org.jspecify.annotations.Nullable;
@@ -17,13 +17,20 @@ import org.jspecify.annotations.Nullable;
 final class RegionPlanner {
     /**
      * HotSpot compiles no method of more than 8,000 bytes, and stops inlining at about that size. This many instructions
-     * stay well below both, and passing from one region to the next is cheap.
+     * mostly stay below both, and passing from one region to the next is cheap.
      */
-    private static final int MAX_INSTRUCTIONS = Integer.getInteger("max", 150);
+    static final int MAX_INSTRUCTIONS = Integer.getInteger("max", 150);
 
-    private static final int MAX_PREDICTIONS = 3;
+    /** Code that another region has is copied only this far: enough for a stub, an epilogue or a small function. */
+    private static final int MAX_COPIED = Integer.getInteger("copy", 12);
 
-    private record Edge(Block target, long count) {}
+    /** An edge is followed if it was taken this fraction of the times that make a block hot. */
+    private static final int WARM_FRACTION = Integer.getInteger("warm", 32);
+
+    private static final int MAX_PREDICTIONS = 4;
+
+    /** An edge, and how many instructions the way to it has copied. */
+    private record Edge(Block target, long count, int copied) {}
 
     private final BlockTable blocks;
     private final int threshold;
@@ -36,64 +43,78 @@ final class RegionPlanner {
     }
 
     Region plan(Block seed) {
-        int size = 0;
-        frontier.add(new Edge(seed, 0));
+        int room = Math.max(seed.regionLimit, seed.instructionCount);
+        frontier.add(new Edge(seed, 0, 0));
         for (Edge edge = frontier.poll(); edge != null; edge = frontier.poll()) {
             Block block = edge.target;
-            if (!block.isClaimed && !nodes.containsKey(block) && size + block.instructionCount <= MAX_INSTRUCTIONS) {
-                size += block.instructionCount;
+            int copied = block.isClaimed ? edge.copied + block.instructionCount : 0;
+            if (!nodes.containsKey(block)
+                    && block.instructionCount <= room
+                    && (!block.isClaimed || endsSoon(block, MAX_COPIED - edge.copied))) {
+                room -= block.instructionCount;
                 nodes.put(block, new Node(block));
-                offerSuccessors(block);
+                offerSuccessors(block, copied);
             }
         }
+        Objects.requireNonNull(nodes.get(seed)).startsTrace = true;
         connect();
-        Objects.requireNonNull(nodes.get(seed)).isEntry = true;
         return new Region(List.copyOf(nodes.values()));
     }
 
-    private void offerSuccessors(Block block) {
-        offer(likelyTarget(block.fallThrough), block.fallThrough == null ? 0 : block.fallThrough.count);
-        if (block.flow != Flow.RETURN) {
-            offer(likelyTarget(block.taken), block.taken == null ? 0 : block.taken.count);
+    /** Whether the likely way from a block comes to an indirect jump or back here. Only then does a copy save an exit. */
+    private boolean endsSoon(@Nullable Block block, int instructions) {
+        if (block == null || block.flow == Flow.LEAVE || block.flow.isCall() || block.instructionCount > instructions) {
+            return block != null && nodes.containsKey(block);
         }
-        offer(returnSite(block), runs(block));
+        return nodes.containsKey(block)
+                || block.flow.isIndirect()
+                || endsSoon(
+                        likelyTarget(block.isMostlyTaken() ? block.taken : block.fallThrough),
+                        instructions - block.instructionCount);
     }
 
-    private void offer(@Nullable Block target, long count) {
-        if (target != null && count >= threshold / Integer.getInteger("warm", 16)) {
-            frontier.add(new Edge(target, count));
+    private void offerSuccessors(Block block, int copied) {
+        offer(block.fallThrough, copied);
+        if (block.flow != Flow.RETURN) {
+            offer(block.taken, copied);
+        }
+        offer(returnSite(block), runs(block), copied);
+    }
+
+    private void offer(@Nullable Link link, int copied) {
+        if (link != null) {
+            offer(link.likelyTarget(), link.count, copied);
+        }
+    }
+
+    private void offer(@Nullable Block target, long count, int copied) {
+        if (target != null && count >= threshold / WARM_FRACTION) {
+            frontier.add(new Edge(target, count, copied));
         }
     }
 
     private void connect() {
-        List<Node> returnSites = new ArrayList<>();
-        for (Block block : nodes.keySet()) {
-            Node site = nodes.get(returnSite(block));
-            if (site != null) {
-                site.isEntry = true;
-                if (nodes.containsKey(likelyTarget(block.taken)) && returnSites.size() < MAX_PREDICTIONS) {
-                    returnSites.add(site);
-                }
-            }
-        }
         Map<Node, Long> inflow = new HashMap<>();
         for (Node node : nodes.values()) {
             Block block = node.block;
             node.fallThrough = connect(block.fallThrough, inflow);
             if (block.flow.isDirect()) {
                 node.taken = connect(block.taken, inflow);
-                node.mostlyTaken = block.fallThrough == null
-                        || Objects.requireNonNull(block.taken).count > block.fallThrough.count;
-            } else if (block.flow == Flow.RETURN) {
-                node.predicted.addAll(returnSites);
-            } else {
-                Optional.ofNullable(nodes.get(likelyTarget(block.taken))).ifPresent(node.predicted::add);
+            } else if (block.flow != Flow.RETURN) {
+                predict(node, nodes.get(likelyTarget(block.taken)));
             }
-            node.predicted.forEach(target -> target.isEntry = true);
+        }
+        for (Node node : nodes.values()) {
+            Node site = nodes.get(returnSite(node.block));
+            if (site != null) {
+                predictReturns(nodes.get(likelyTarget(node.block.taken)), site, new HashSet<>());
+            }
         }
         for (Node node : nodes.values()) {
             long fromOutside = runs(node.block) - inflow.getOrDefault(node, 0L);
-            node.isEntry |= node.predecessors != 1 || fromOutside > runs(node.block) / 16;
+            node.startsTrace |=
+                    node.predecessors != 1 || (!node.block.isClaimed && fromOutside > runs(node.block) / 16);
+            node.isEntry = node.startsTrace && !node.block.isClaimed;
         }
     }
 
@@ -104,6 +125,29 @@ final class RegionPlanner {
             inflow.merge(target, (long) link.count, Long::sum);
         }
         return target;
+    }
+
+    /** Tells the returns that a function's entry leads to about one of its callers. */
+    private void predictReturns(@Nullable Node node, Node site, Set<Node> seen) {
+        if (node == null || !seen.add(node)) {
+            return;
+        }
+        if (node.block.flow == Flow.RETURN) {
+            predict(node, site);
+        } else if (node.block.flow.isCall()) {
+            predictReturns(nodes.get(returnSite(node.block)), site, seen);
+        } else {
+            predictReturns(node.taken, site, seen);
+            predictReturns(node.fallThrough, site, seen);
+            List.copyOf(node.predicted).forEach(target -> predictReturns(target, site, seen));
+        }
+    }
+
+    private static void predict(Node jump, @Nullable Node target) {
+        if (target != null && jump.predicted.size() < MAX_PREDICTIONS) {
+            jump.predicted.add(target);
+            target.startsTrace = true;
+        }
     }
 
     private static @Nullable Block likelyTarget(@Nullable Link link) {

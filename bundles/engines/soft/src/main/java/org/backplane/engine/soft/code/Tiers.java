@@ -33,6 +33,7 @@ public record Tiers(Handlers handlers, int threshold, Executor compiler) impleme
     @Override
     public void close() {
         if (compiler instanceof ExecutorService service) {
+            service.shutdownNow();
             service.close();
         }
     }

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.backplane.engine.soft.cpu.Mode;
 import org.backplane.engine.soft.cpu.Processor;
 import org.jspecify.annotations.Nullable;
@@ -47,7 +48,10 @@ final class Translator {
 
     /** Notes a block that has become hot, and says whether there is something to do about it now. */
     boolean consider(Block block) {
-        if (tiers.threshold() == 0 || block.isClaimed || new Mode(block.mode).isStepping()) {
+        if (tiers.threshold() == 0
+                || block.isClaimed
+                || new Mode(block.mode).isStepping()
+                || !new Mode(block.mode).isFlat()) {
             return false;
         }
         candidates.add(block);
@@ -72,10 +76,10 @@ final class Translator {
         candidates.clear();
     }
 
-    /** Takes the regions out of use that have lost a block of a page. */
-    void retireStale(CodePage page) {
+    /** Takes some of the regions that touch a page out of use. */
+    void retire(CodePage page, Predicate<Region> which) {
         for (Region region : List.copyOf(page.regions)) {
-            if (region.isStale()) {
+            if (which.test(region)) {
                 release(region);
                 forEachPage(region, other -> other.regions.remove(region));
             }
@@ -99,7 +103,9 @@ final class Translator {
         RegionOp code = null;
         try {
             code = RegionCompiler.compile(region);
-            code.warmUp(cpu);
+            if (code != null) {
+                code.warmUp(cpu);
+            }
         } catch (RuntimeException | LinkageError e) {
             LOG.warn(
                     "guest code at 0x{} cannot be translated, and stays interpreted",
@@ -118,11 +124,17 @@ final class Translator {
         }
         RegionOp code = compiled.code();
         if (code == null) {
+            // Half as much is tried next. A block that fails on its own stays claimed, and so interpreted.
+            if (region.nodes().size() > 1) {
+                release(region);
+                region.nodes().forEach(node -> node.block.regionLimit = region.instructionCount() / 2);
+            }
             return 0;
         }
         List<Region.Node> entries = region.entries();
         for (int i = 0; i < entries.size(); i++) {
-            entries.get(i).block.entry = code.entry(i);
+            Block block = entries.get(i).block;
+            block.entry = code.entry(i, block.key);
         }
         forEachPage(region, page -> {
             if (!page.regions.contains(region)) {
@@ -134,7 +146,7 @@ final class Translator {
 
     private void release(Region region) {
         for (Region.Node node : region.entries()) {
-            node.block.entry = node.block.interpreted;
+            node.block.leaveRegion();
             node.block.isClaimed = false;
             cool(node.block);
         }

@@ -18,6 +18,7 @@ public final class ControlBits {
     public static final long CR4_DE = 1 << 3;
     public static final long CR4_PSE = 1 << 4;
     public static final long CR4_PAE = 1 << 5;
+    public static final long CR4_MCE = 1 << 6;
     public static final long CR4_PGE = 1 << 7;
     public static final long CR4_PCE = 1 << 8;
     public static final long CR4_OSFXSR = 1 << 9;

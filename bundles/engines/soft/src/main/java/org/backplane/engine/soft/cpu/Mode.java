@@ -32,6 +32,11 @@ public record Mode(int bits) {
         return bits | (cpu.cs.isBig() ? CODE_32 : 0) | (cpu.ss.isBig() ? STACK_32 : 0) | (flat ? FLAT : 0);
     }
 
+    /** The bits without those that only x87, MMX and SSE instructions look at. */
+    public int integerBits() {
+        return bits & ~(OSFXSR | (int) CR0_BITS << CR0_SHIFT);
+    }
+
     public boolean is64Bit() {
         return (bits & CODE_64) != 0;
     }

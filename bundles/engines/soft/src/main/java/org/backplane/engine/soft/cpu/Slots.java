@@ -37,8 +37,11 @@ public final class Slots {
     /** The offset of the current instruction; written only where a fault may follow. */
     public static final int INSTRUCTION = FLAG_KIND + 5;
 
+    /** The base of an address that has none. */
+    public static final int ZERO = FLAG_KIND + 6;
+
     /** The bases of the segments, by {@link Segment} number. */
-    public static final int SEGMENT_BASE = FLAG_KIND + 6;
+    public static final int SEGMENT_BASE = FLAG_KIND + 7;
 
     public static final int COUNT = SEGMENT_BASE + Segment.COUNT;
 

@@ -10,6 +10,7 @@ import java.lang.reflect.Field;
 import java.util.BitSet;
 import java.util.Objects;
 import org.backplane.engine.soft.cpu.Processor;
+import org.backplane.engine.soft.cpu.Slots;
 
 /** Writes an {@link Ir} as bytecode, into an instance method whose one parameter is the {@link Processor}. */
 public final class Emitter {
@@ -44,6 +45,8 @@ public final class Emitter {
     public static void prologue(CodeBuilder code) {
         code.aload(CPU_LOCAL).getfield(PROCESSOR, "slots", LONG_ARRAY).astore(SLOTS_LOCAL);
         code.aload(CPU_LOCAL).getfield(PROCESSOR, "tlb", LONG_ARRAY).astore(TLB_LOCAL);
+        // After one access to the last slot, HotSpot needs no range check for any other that is known.
+        code.aload(SLOTS_LOCAL).loadConstant(Slots.COUNT - 1).laload().pop2();
     }
 
     /** Writes code up to its first exit that is always taken. */

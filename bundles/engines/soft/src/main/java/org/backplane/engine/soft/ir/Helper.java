@@ -9,6 +9,7 @@ import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.List;
 import org.backplane.engine.soft.cpu.Processor;
+import org.backplane.engine.soft.memory.Access;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,7 +45,15 @@ public final class Helper {
     final List<Input> inputs = new ArrayList<>();
     final int arity;
 
+    /** How many bytes of guest memory a call loads or stores, if that is all it does; or else 0. */
+    final int accessSize;
+
     private Helper(Effect effect, Class<?> owner, String name) {
+        this(effect, owner, name, 0);
+    }
+
+    private Helper(Effect effect, Class<?> owner, String name, int accessSize) {
+        this.accessSize = accessSize;
         Method method = find(owner, name);
         this.effect = effect;
         this.owner = Emitter.describe(owner);
@@ -78,6 +87,11 @@ public final class Helper {
 
     public static Helper clobbering(Class<?> owner, String name) {
         return new Helper(Effect.CLOBBERING, owner, name);
+    }
+
+    /** One of the loads and stores of {@link Access}: its arguments are the address, any values, and the site. */
+    public static Helper access(String name, int size) {
+        return new Helper(Effect.FAULTING, Access.class, name, size);
     }
 
     public boolean mayFault() {

@@ -3,7 +3,9 @@ package org.backplane.engine.soft.ir;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.backplane.engine.soft.cpu.Slots;
 import org.jspecify.annotations.Nullable;
 
@@ -14,7 +16,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Ir {
     final List<Value> operations = new ArrayList<>();
+    final Map<Value, Exit> detours = new HashMap<>();
     private final @Nullable Value[] known = new Value[Slots.COUNT];
+    private @Nullable Exit detour;
+
+    /** An instruction begins. Its first access may take this exit in its place, to have the whole instruction run elsewhere. */
+    public void allowDetour(@Nullable Exit exit) {
+        detour = exit;
+    }
 
     public Value constant(long value) {
         return new Value(this, Operation.CONSTANT, value, null, value);
@@ -26,7 +35,7 @@ public final class Ir {
     }
 
     public Value get(int slot) {
-        Value value = known[slot];
+        Value value = slot == Slots.ZERO ? constant(0) : known[slot];
         if (value == null) {
             value = append(new Value(this, Operation.GET, 0, null, -1, constant(slot)));
             known[slot] = value;
@@ -34,6 +43,7 @@ public final class Ir {
         return value;
     }
 
+    /** Reads a slot whose number may be known only at run time; it must then be a register, or not be written here. */
     public Value get(Value slot) {
         return slot.isConstant() ? get((int) slot.constant) : append(new Value(this, Operation.GET, 0, null, -1, slot));
     }
@@ -70,7 +80,14 @@ public final class Ir {
         } else if (helper.mayFault()) {
             known[Slots.INSTRUCTION] = null; // a memory access writes it when it misses
         }
-        return append(new Value(this, Operation.CALL, 0, helper, possibleBits, arguments));
+        Value call = append(new Value(this, Operation.CALL, 0, helper, possibleBits, arguments));
+        if (helper.accessSize > 0 && detour != null) {
+            detours.put(call, detour);
+        }
+        if (helper.accessSize > 0 || helper.effect == Helper.Effect.CLOBBERING) {
+            detour = null;
+        }
+        return call;
     }
 
     /** Takes an exit unless the condition is zero. */

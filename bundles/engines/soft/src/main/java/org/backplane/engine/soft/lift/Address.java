@@ -11,11 +11,18 @@ import org.backplane.engine.soft.system.Segments;
 
 /** A place in memory, as a segment and an offset. */
 public final class Address {
-    private static final Helper[] LOADS = {access("load8"), access("load16"), access("load32"), access("load64")};
-    private static final Helper[] STORES = {access("store8"), access("store16"), access("store32"), access("store64")};
-    private static final Helper LOCATE_128 = access("locate128");
-    private static final Helper STORE_128 = access("store128");
-    private static final Helper REQUIRE_ALIGNED = access("requireAligned");
+    private static final Helper[] LOADS = {
+        Helper.access("load8", 1), Helper.access("load16", 2), Helper.access("load32", 4), Helper.access("load64", 8)
+    };
+    private static final Helper[] STORES = {
+        Helper.access("store8", 1),
+        Helper.access("store16", 2),
+        Helper.access("store32", 4),
+        Helper.access("store64", 8)
+    };
+    private static final Helper LOCATE_128 = Helper.access("locate128", 16);
+    private static final Helper STORE_128 = Helper.access("store128", 16);
+    private static final Helper REQUIRE_ALIGNED = Helper.faulting(Access.class, "requireAligned");
     private static final Helper READ_HOST = Helper.ordered(HostMemory.class, "getLong");
     private static final Helper LINEAR = Helper.faulting(Segments.class, "linear");
     private static final Helper CHECK_ALIGNMENT = Helper.faulting(Segments.class, "aligned");
@@ -27,16 +34,14 @@ public final class Address {
     private final int segment;
     private final Value offset;
     private final int addressSize;
+    private final Value site;
 
-    Address(Lifter x, int segment, Value offset, int addressSize) {
+    Address(Lifter x, int segment, Value offset, int addressSize, Value site) {
+        this.site = site;
         this.x = x;
         this.segment = segment;
-        this.offset = offset;
+        this.offset = offset.zeroExtend(addressSize);
         this.addressSize = addressSize;
-    }
-
-    private static Helper access(String name) {
-        return Helper.faulting(Access.class, name);
     }
 
     public Value offset() {
@@ -44,7 +49,7 @@ public final class Address {
     }
 
     public Address plus(Value bytes) {
-        return x.memory(segment, offset.add(bytes), addressSize);
+        return new Address(x, segment, offset.add(bytes), addressSize, site);
     }
 
     public Address plus(int bytes) {
@@ -72,24 +77,24 @@ public final class Address {
 
     /** Loads 1, 2, 4 or 8 bytes, zero-extended. */
     public Value load(int size) {
-        return x.ir.call(LOADS[Integer.numberOfTrailingZeros(size)], Value.mask(size), linear(size, false), site(0));
+        return x.ir.call(LOADS[Integer.numberOfTrailingZeros(size)], Value.mask(size), linear(size, false), site);
     }
 
     public Value loadForUpdate(int size) {
         Helper load = LOADS[Integer.numberOfTrailingZeros(size)];
-        return x.ir.call(load, Value.mask(size), linear(size, true), site(Access.FOR_UPDATE));
+        return x.ir.call(load, Value.mask(size), linear(size, true), site.or(Access.FOR_UPDATE));
     }
 
     public void store(int size, Value value) {
-        x.ir.call(STORES[Integer.numberOfTrailingZeros(size)], linear(size, true), value.lowBytes(size), site(0));
+        x.ir.call(STORES[Integer.numberOfTrailingZeros(size)], linear(size, true), value.lowBytes(size), site);
     }
 
     public Wide loadWide() {
-        return loadWide(linear(16, false), site(0));
+        return loadWide(linear(16, false), site);
     }
 
     Wide loadWideForUpdate() {
-        return loadWide(linear(16, true), site(Access.FOR_UPDATE));
+        return loadWide(linear(16, true), site.or(Access.FOR_UPDATE));
     }
 
     private Wide loadWide(Value linear, Value site) {
@@ -99,23 +104,19 @@ public final class Address {
 
     /** Stores all sixteen bytes or none. */
     public void storeWide(Value low, Value high) {
-        x.ir.call(STORE_128, linear(16, true), low, high, site(0));
+        x.ir.call(STORE_128, linear(16, true), low, high, site);
     }
 
     /** Raises #GP unless the linear address is a multiple of a power of two. */
     public Address aligned(int alignment) {
         boolean hasBase = segment >= Segment.FS || !x.mode.isFlat();
         Value linear = hasBase ? offset.add(x.ir.get(Slots.SEGMENT_BASE + segment)) : offset;
-        x.ir.call(REQUIRE_ALIGNED, linear, x.constant(alignment - 1), site(0));
+        x.ir.call(REQUIRE_ALIGNED, linear, x.constant(alignment - 1), site);
         return this;
     }
 
     /** What a helper passes on to {@link Access}. */
     public Value site() {
-        return site(0);
-    }
-
-    private Value site(int bits) {
-        return x.parameter(Parameter.OFFSET).or(segment == Segment.SS ? bits | Access.STACK : bits);
+        return site;
     }
 }

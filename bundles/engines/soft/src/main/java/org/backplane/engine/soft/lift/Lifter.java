@@ -18,6 +18,7 @@ import org.backplane.engine.soft.ir.Exit;
 import org.backplane.engine.soft.ir.Helper;
 import org.backplane.engine.soft.ir.Ir;
 import org.backplane.engine.soft.ir.Value;
+import org.backplane.engine.soft.memory.Access;
 import org.backplane.engine.soft.system.Segments;
 
 /**
@@ -117,7 +118,7 @@ public final class Lifter {
         return Shape.addressSize(instruction, mode);
     }
 
-    /** The number of the {@link Segment} of the memory operand. */
+    /** The number of the {@link Segment} of the memory operand. In 64-bit mode, DS and SS stand for each other. */
     public int segment() {
         return instruction.getMemorySegment() - Register.ES;
     }
@@ -192,27 +193,22 @@ public final class Lifter {
 
     /** The memory operand, by the registers as they are now. */
     public Address memory() {
-        return memory(segment(), effectiveAddress(), addressSize());
+        return new Address(this, segment(), effectiveAddress(), addressSize(), parameter(Parameter.SITE));
     }
 
     public Address memory(int segment, Value offset, int addressSize) {
-        return new Address(this, segment, offset.zeroExtend(addressSize), addressSize);
+        Value site = parameter(Parameter.OFFSET).or(segment == Segment.SS ? Access.STACK : 0);
+        return new Address(this, segment, offset, addressSize, site);
     }
 
     private Value effectiveAddress() {
-        Value address = parameter(Parameter.DISPLACEMENT);
-        if (instruction.isIPRelativeMemoryOperand()) {
-            return ir.get(Slots.CODE_BASE).add(address);
-        }
-        if (instruction.getMemoryBase() != Register.NONE) {
-            address = ir.get(parameter(Parameter.BASE)).add(address);
-        }
+        Value address = ir.get(parameter(Parameter.BASE));
         if (instruction.getMemoryIndex() != Register.NONE) {
             Value index = ir.get(parameter(Parameter.INDEX));
             address = address.add(
                     mnemonic() == Mnemonic.XLATB ? index.zeroExtend(1) : index.shiftLeft(parameter(Parameter.SCALE)));
         }
-        return address;
+        return address.add(parameter(Parameter.DISPLACEMENT));
     }
 
     /** Calls a helper, noting first which instruction this is if it may fault. */

@@ -4,12 +4,14 @@ import com.github.icedland.iced.x86.Instruction;
 import com.github.icedland.iced.x86.OpKind;
 import com.github.icedland.iced.x86.Register;
 import org.backplane.engine.soft.cpu.Slots;
+import org.backplane.engine.soft.memory.Access;
 
 /** What differs among instructions of one {@link Shape}. The interpreter reads these from fields; the translator knows them. */
 public enum Parameter {
     /** The slot of a general or XMM register, or else the register's number within its kind. */
     REGISTER_0,
     REGISTER_1,
+    /** A slot, which may be the code base or the one that holds zero. */
     BASE,
     INDEX,
     /** As a shift count. */
@@ -20,6 +22,8 @@ public enum Parameter {
     IMMEDIATE,
     /** Where the instruction starts in its page. */
     OFFSET,
+    /** The memory operand's site, as {@link Access} takes it. */
+    SITE,
     NEXT_OFFSET;
 
     /** The value for an instruction that was decoded with its offset in its page as its address. */
@@ -27,7 +31,13 @@ public enum Parameter {
         return switch (this) {
             case REGISTER_0 -> slot(instruction.getOp0Register());
             case REGISTER_1 -> slot(instruction.getOp1Register());
-            case BASE -> slot(instruction.getMemoryBase());
+            case BASE ->
+                switch (instruction.getMemoryBase()) {
+                    case Register.NONE -> Slots.ZERO;
+                    case Register.RIP, Register.EIP -> Slots.CODE_BASE;
+                    default -> slot(instruction.getMemoryBase());
+                };
+            case SITE -> instruction.getIP() | (instruction.getMemorySegment() == Register.SS ? Access.STACK : 0);
             case INDEX -> slot(instruction.getMemoryIndex());
             case SCALE -> instruction.getRawMemoryIndexScale();
             case DISPLACEMENT -> displacement(instruction);

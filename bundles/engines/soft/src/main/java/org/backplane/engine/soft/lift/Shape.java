@@ -1,5 +1,6 @@
 package org.backplane.engine.soft.lift;
 
+import com.github.icedland.iced.x86.CpuidFeature;
 import com.github.icedland.iced.x86.Instruction;
 import com.github.icedland.iced.x86.Mnemonic;
 import com.github.icedland.iced.x86.OpKind;
@@ -14,21 +15,34 @@ public final class Shape {
     private Shape() {}
 
     public static long key(Instruction instruction, Mode mode) {
-        long key = (long) mode.bits() << 13 | instruction.getCode();
+        long key =
+                (long) (isPlainInteger(instruction) ? mode.integerBits() : mode.bits()) << 13 | instruction.getCode();
         key = key << 1 | (isHighByte(instruction.getOp0Register()) ? 1 : 0);
         key = key << 1 | (isHighByte(instruction.getOp1Register()) ? 1 : 0);
         key = key << 1 | (hasNonZeroCount(instruction) ? 1 : 0);
         key = key << 11;
         if (isMemory(instruction.getOp0Kind()) || isMemory(instruction.getOp1Kind())) {
+            int segment = instruction.getMemorySegment();
             key |= addressSize(instruction, mode) >> 1
-                    | (instruction.getMemorySegment() - Register.ES + 1) << 3
-                    | (instruction.isIPRelativeMemoryOperand() ? 1 << 6 : 0)
-                    | (instruction.getMemoryBase() != Register.NONE ? 1 << 7 : 0)
+                    | (mode.is64Bit() && segment < Register.FS ? 0 : segment - Register.ES) << 3
+                    | 1 << 7
                     | (instruction.getMemoryIndex() != Register.NONE ? 1 << 8 : 0)
                     | (instruction.getRepePrefix() ? 1 << 9 : 0)
                     | (instruction.getRepnePrefix() ? 1 << 10 : 0);
         }
         return key;
+    }
+
+    private static boolean isPlainInteger(Instruction instruction) {
+        return switch (instruction.getCpuidFeatures()[0]) {
+            case CpuidFeature.INTEL8086,
+                    CpuidFeature.INTEL186,
+                    CpuidFeature.INTEL386,
+                    CpuidFeature.INTEL486,
+                    CpuidFeature.X64,
+                    CpuidFeature.CMOV -> instruction.getMnemonic() != Mnemonic.WAIT;
+            default -> false;
+        };
     }
 
     static boolean isMemory(int operandKind) {

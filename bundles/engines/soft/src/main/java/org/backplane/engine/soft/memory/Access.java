@@ -23,6 +23,9 @@ public final class Access {
     /** The load is the first half of an update, and faults as a write. */
     public static final int FOR_UPDATE = 1 << 14;
 
+    /** For a range: where in a site it says how far into the range the instruction's own access is. */
+    public static final int FIRST_SHIFT = 16;
+
     private static final int OFFSET = STACK - 1;
 
     private Access() {}
@@ -110,6 +113,21 @@ public final class Access {
         }
     }
 
+    /** The host address of a range, whose last byte is at {@code last} from its start; 0 unless it is in one page of RAM. */
+    public static long locateForReading(Processor cpu, long[] tlb, long address, int last, int site) {
+        int entry = Tlb.dataEntry(address);
+        return tlb[entry + READ_TAG] == ((address + last) & PAGE_MASK)
+                ? address + tlb[entry + DELTA]
+                : locateRangeSlowly(cpu, address, last, site, false);
+    }
+
+    public static long locateForWriting(Processor cpu, long[] tlb, long address, int last, int site) {
+        int entry = Tlb.dataEntry(address);
+        return tlb[entry + WRITE_TAG] == ((address + last) & PAGE_MASK)
+                ? address + tlb[entry + DELTA]
+                : locateRangeSlowly(cpu, address, last, site, true);
+    }
+
     /** Faults if any of the given bits is set in an address. */
     public static void requireAligned(Processor cpu, long address, int lowBits, int site) {
         if ((address & lowBits) != 0) {
@@ -132,6 +150,16 @@ public final class Access {
     private static long loadSlowly(Processor cpu, long address, int size, int site) {
         beginSlowly(cpu, address, size, site);
         return cpu.mmu.read(address, size);
+    }
+
+    private static long locateRangeSlowly(Processor cpu, long address, int last, int site, boolean forWriting) {
+        if (last >= Mmu.bytesLeftInPage(address) || !Mmu.isCanonical(address)) {
+            return 0;
+        }
+        cpu.slots[Slots.INSTRUCTION] = site & OFFSET;
+        int first = site >>> FIRST_SHIFT;
+        long host = cpu.mmu.hostAddress(address + first, forWriting);
+        return host == Mmu.NOT_DIRECT ? 0 : host - first;
     }
 
     private static long locateSlowly(Processor cpu, long address, int site) {

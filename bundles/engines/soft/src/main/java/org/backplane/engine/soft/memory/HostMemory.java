@@ -56,23 +56,23 @@ public final class HostMemory {
         return UNSAFE != null ? UNSAFE.getLong(null, address) : EVERYTHING.get(LONG, address);
     }
 
-    static void putByte(long address, byte value) {
+    public static void putByte(long address, int value) {
         if (UNSAFE != null) {
-            UNSAFE.putByte(null, address, value);
+            UNSAFE.putByte(null, address, (byte) value);
         } else {
-            EVERYTHING.set(ValueLayout.JAVA_BYTE, address, value);
+            EVERYTHING.set(ValueLayout.JAVA_BYTE, address, (byte) value);
         }
     }
 
-    static void putShort(long address, short value) {
+    public static void putShort(long address, int value) {
         if (UNSAFE != null) {
-            UNSAFE.putShort(null, address, value);
+            UNSAFE.putShort(null, address, (short) value);
         } else {
-            EVERYTHING.set(SHORT, address, value);
+            EVERYTHING.set(SHORT, address, (short) value);
         }
     }
 
-    static void putInt(long address, int value) {
+    public static void putInt(long address, int value) {
         if (UNSAFE != null) {
             UNSAFE.putInt(null, address, value);
         } else {
@@ -80,7 +80,7 @@ public final class HostMemory {
         }
     }
 
-    static void putLong(long address, long value) {
+    public static void putLong(long address, long value) {
         if (UNSAFE != null) {
             UNSAFE.putLong(null, address, value);
         } else {

@@ -25,6 +25,7 @@ public final class ControlRegisters {
             | ControlBits.CR4_DE
             | ControlBits.CR4_PSE
             | CR4_PAE
+            | ControlBits.CR4_MCE
             | ControlBits.CR4_PGE
             | ControlBits.CR4_PCE
             | ControlBits.CR4_OSFXSR

@@ -20,6 +20,8 @@ public final class Msrs {
     private static final int IA32_SYSENTER_CS = 0x174;
     private static final int IA32_SYSENTER_ESP = 0x175;
     private static final int IA32_SYSENTER_EIP = 0x176;
+    private static final int IA32_MCG_CAP = 0x179;
+    private static final int IA32_MCG_STATUS = 0x17a;
     private static final int IA32_MISC_ENABLE = 0x1a0;
     private static final int IA32_DEBUGCTL = 0x1d9;
     private static final int IA32_PAT = 0x277;
@@ -119,7 +121,7 @@ public final class Msrs {
             case IA32_SYSENTER_ESP, IA32_SYSENTER_EIP, IA32_LSTAR, IA32_CSTAR, IA32_KERNEL_GS_BASE ->
                 require(set(index, canonical(value)));
             case IA32_PRED_CMD, IA32_BIOS_SIGN_ID -> {} // there is neither a predictor nor microcode
-            case IA32_DEBUGCTL -> require(value == 0);
+            case IA32_DEBUGCTL, IA32_MCG_STATUS -> require(value == 0);
             default -> require(set(index, value));
         }
     }
@@ -145,6 +147,7 @@ public final class Msrs {
         return switch (index) {
             case IA32_TIME_STAMP_COUNTER -> cpu.bus.now() + tscOffset;
             case IA32_PLATFORM_ID, IA32_BIOS_SIGN_ID, IA32_DEBUGCTL -> 0;
+            case IA32_MCG_CAP, IA32_MCG_STATUS -> 0; // machine checks, with no bank that could report one
             case LocalApic.IA32_APIC_BASE -> cpu.bus.localApic().readMsr(cpu.index, index);
             case LocalApic.IA32_TSC_DEADLINE -> {
                 long deadline = cpu.bus.localApic().readMsr(cpu.index, index);
