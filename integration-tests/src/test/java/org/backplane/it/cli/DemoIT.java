@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 import org.backplane.it.Build;
@@ -95,7 +96,9 @@ class DemoIT {
                 .containsOnlyOnce("plain.jar")
                 .containsOnlyOnce("text.jar")
                 .containsOnlyOnce("org.example.absent");
-        Files.delete(deployed("needy.jar"));
+        for (String name : List.of("plain.jar", "text.jar", "needy.jar")) {
+            Files.delete(deployed(name));
+        }
     }
 
     @Test

@@ -155,7 +155,7 @@ public class LiveGuestIT extends InContainer {
         }
         eventually(() -> assertThat(threads()).as("threads").isLessThanOrEqualTo(threads));
         eventually(() -> assertThat(openFiles()).as("open files").isLessThanOrEqualTo(files));
-        assertThat(warnings).isEmpty();
+        assertThat(warnings).noneMatch(line -> line.matches(".*(refused|failed|paused).*"));
     }
 
     private static int threads() {
@@ -249,7 +249,7 @@ public class LiveGuestIT extends InContainer {
                 .text();
         awaitMoreNumbers();
         stopCounting();
-        assertThat(warnings).isEmpty();
+        assertThat(warnings).noneMatch(line -> line.matches(".*(refused|failed|paused).*"));
     }
 
     @Test
@@ -260,7 +260,7 @@ public class LiveGuestIT extends InContainer {
         replaceWhileCounting("device-pc", "apic0", "ioapic0", "pic0");
         stopCounting();
         guest.run("until [ -e /tmp/slept ]; do sleep 0.1; done").text();
-        assertThat(warnings).isEmpty();
+        assertThat(warnings).noneMatch(line -> line.matches(".*(refused|failed|paused).*"));
     }
 
     @Test

@@ -1,6 +1,7 @@
 package org.backplane.frontends.common;
 
 import java.io.ByteArrayInputStream;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -16,7 +17,8 @@ public final class BundleJar {
     /**
      * Reads a source to its end, closes it, and returns the bytes of a whole bundle.
      *
-     * @throws IOException saying what they are instead
+     * @throws EOFException if they are only the beginning of a jar
+     * @throws IOException saying what else they are
      */
     public static InputStream read(InputStream source) throws IOException {
         byte[] content;
@@ -33,8 +35,10 @@ public final class BundleJar {
             }
             return new ByteArrayInputStream(content);
         } catch (ZipException e) {
-            boolean begun = content.length < 2 || (content[0] == 'P' && content[1] == 'K');
-            throw new IOException(begun ? "not a whole jar yet" : "not a jar", e);
+            if (content.length < 2 || (content[0] == 'P' && content[1] == 'K')) {
+                throw new EOFException("not a whole jar yet");
+            }
+            throw new IOException("not a jar", e);
         } finally {
             Files.delete(copy);
         }

@@ -1,12 +1,16 @@
 package org.backplane.frontends.deploy;
 
+import java.io.EOFException;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import org.apache.felix.fileinstall.ArtifactInstaller;
 import org.backplane.frontends.common.BundleJar;
 import org.backplane.frontends.common.BundleProblems;
@@ -27,6 +31,7 @@ import org.slf4j.LoggerFactory;
 @Component
 public final class Deployer implements ArtifactInstaller {
     private static final Logger LOG = LoggerFactory.getLogger(Deployer.class);
+    private static final Duration STALL = Duration.ofSeconds(2);
 
     private final BundleContext context;
 
@@ -51,6 +56,7 @@ public final class Deployer implements ArtifactInstaller {
     @Override
     public void update(File jar) {
         unresolved.remove(jar);
+        long modified = jar.lastModified();
         try {
             InputStream content = BundleJar.read(Files.newInputStream(jar.toPath()));
             Bundle bundle = context.getBundle(location(jar));
@@ -60,9 +66,21 @@ public final class Deployer implements ArtifactInstaller {
                 bundle.update(content);
             }
             start(jar, bundle);
+        } catch (EOFException e) {
+            warnIfStalled(jar, modified, e);
         } catch (IOException | BundleException e) {
             LOG.warn("{}: {}", jar.getName(), BundleProblems.describe(e), e);
         }
+    }
+
+    /** A copy that is merely slow needs no comment. */
+    private static void warnIfStalled(File jar, long modified, EOFException problem) {
+        CompletableFuture.delayedExecutor(STALL.toMillis(), TimeUnit.MILLISECONDS)
+                .execute(() -> {
+                    if (jar.exists() && jar.lastModified() == modified) {
+                        LOG.warn("{}: {}", jar.getName(), problem.getMessage());
+                    }
+                });
     }
 
     private void start(File jar, Bundle bundle) throws BundleException {
