@@ -25,21 +25,25 @@ public final class Doubles {
     private Doubles() {}
 
     public static long add(Mxcsr mxcsr, long a, long b) {
-        if (mxcsr.likeJava && isModerate(a) && isModerate(b)) {
-            return doubleToRawLongBits(longBitsToDouble(a) + longBitsToDouble(b));
+        double x = longBitsToDouble(a);
+        double y = longBitsToDouble(b);
+        if (isModerate(a) && isModerate(b) && (mxcsr.likeJava || addsExactly(mxcsr, x, y))) {
+            return doubleToRawLongBits(x + y);
         }
         return SoftFloats.compute(mxcsr, DOUBLE, Arithmetic::add, a, b);
     }
 
     public static long subtract(Mxcsr mxcsr, long a, long b) {
-        if (mxcsr.likeJava && isModerate(a) && isModerate(b)) {
-            return doubleToRawLongBits(longBitsToDouble(a) - longBitsToDouble(b));
+        double x = longBitsToDouble(a);
+        double y = longBitsToDouble(b);
+        if (isModerate(a) && isModerate(b) && (mxcsr.likeJava || addsExactly(mxcsr, x, -y))) {
+            return doubleToRawLongBits(x - y);
         }
         return SoftFloats.compute(mxcsr, DOUBLE, Arithmetic::subtract, a, b);
     }
 
     public static long multiply(Mxcsr mxcsr, long a, long b) {
-        if (mxcsr.likeJava && isModerate(a) && isModerate(b)) {
+        if (isModerate(a) && isModerate(b) && (mxcsr.likeJava || multipliesExactly(a, b))) {
             return doubleToRawLongBits(longBitsToDouble(a) * longBitsToDouble(b));
         }
         return SoftFloats.compute(mxcsr, DOUBLE, Arithmetic::multiply, a, b);
@@ -50,6 +54,15 @@ public final class Doubles {
             return doubleToRawLongBits(longBitsToDouble(a) / longBitsToDouble(b));
         }
         return SoftFloats.compute(mxcsr, DOUBLE, Arithmetic::divide, a, b);
+    }
+
+    // Scripts keep whole numbers in doubles, and so may run for long without one inexact result to set the flag.
+    private static boolean addsExactly(Mxcsr mxcsr, double x, double y) {
+        return mxcsr.roundsToNearest() && (x + y) - x == y && (x + y) - y == x;
+    }
+
+    private static boolean multipliesExactly(long a, long b) {
+        return Long.numberOfTrailingZeros(a | LEAST_NORMAL) + Long.numberOfTrailingZeros(b | LEAST_NORMAL) >= 53;
     }
 
     public static long squareRoot(Mxcsr mxcsr, long a) {
@@ -94,13 +107,13 @@ public final class Doubles {
     }
 
     public static long roundToIntegral(Mxcsr mxcsr, long a, int control) {
-        if (mxcsr.likeJava && isPlain(a)) {
+        if ((mxcsr.likeJava || SoftFloats.roundsOnItsOwn(control)) && isPlain(a)) {
             return doubleToRawLongBits(nearbyInteger(longBitsToDouble(a), control));
         }
         return SoftFloats.roundToIntegral(mxcsr, DOUBLE, a, control);
     }
 
-    /** The same for a number that needs no care, while MXCSR rounds to nearest. */
+    /** The same for a number that needs no care, if the control leaves the mode to an MXCSR that rounds to nearest, or names one. */
     static double nearbyInteger(double a, int control) {
         return switch (control & 7) {
             case 1 -> Math.floor(a);
@@ -128,7 +141,7 @@ public final class Doubles {
 
     public static long truncate(Mxcsr mxcsr, long a, int bits) {
         double number = longBitsToDouble(a);
-        if (mxcsr.likeJava && fits(number, bits)) {
+        if (fits(number, bits) && (mxcsr.likeJava || number == Math.rint(number))) {
             return (long) number;
         }
         return SoftFloats.toInteger(mxcsr, DOUBLE, a, bits, Rounding.TOWARD_ZERO);

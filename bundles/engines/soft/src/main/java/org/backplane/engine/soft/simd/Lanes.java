@@ -116,14 +116,14 @@ public final class Lanes {
 
     /** The top bit of each byte. */
     public static long byteSigns(long a) {
-        return (a & BYTES) * 0x0002_0408_1020_4081L >>> 56;
+        return ((a & BYTES) * 0x0002_0408_1020_4081L) >>> 56;
     }
 
     /** PSADBW. */
     public static long sumOfDifferences(long a, long b) {
         long differences = maximumUnsigned(a, b, BYTES) - minimumUnsigned(a, b, BYTES);
         long pairs = (differences & Shuffles.EVEN_BYTES) + (differences >>> 8 & Shuffles.EVEN_BYTES);
-        return pairs * 0x0001_0001_0001_0001L >>> 48;
+        return (pairs * 0x0001_0001_0001_0001L) >>> 48;
     }
 
     /** MPSADBW: four sums, of the four bytes of {@code block} against those at offsets 0 to 3 of {@code window}. */

@@ -100,7 +100,7 @@ public final class Singles {
     }
 
     public static long roundToIntegral(Mxcsr mxcsr, long a, int control) {
-        if (mxcsr.likeJava && isPlain(a)) {
+        if ((mxcsr.likeJava || SoftFloats.roundsOnItsOwn(control)) && isPlain(a)) {
             return bitsOf((float) Doubles.nearbyInteger(valueOf(a), control));
         }
         return SoftFloats.roundToIntegral(mxcsr, SINGLE, a, control);

@@ -93,6 +93,11 @@ final class SoftFloats {
         return number.toBinary(format, mxcsr);
     }
 
+    /** Whether such an immediate neither asks MXCSR for the mode nor reports an inexact result. */
+    static boolean roundsOnItsOwn(int control) {
+        return (control & (ROUND_AS_MXCSR | ROUND_QUIETLY)) == ROUND_QUIETLY;
+    }
+
     private static Real unpack(Mxcsr mxcsr, Real into, Format format, long bits) {
         into.setBinary(format, bits);
         if (into.is(Real.DENORMAL) && mxcsr.denormalsAreZeros()) {

@@ -10,7 +10,7 @@ public final class Frames {
 
     public static void enter(Processor cpu, int size, long localBytes, int level) {
         StackCursor stack = StackCursor.current(cpu).push(size, cpu.slots[Slots.RBP]);
-        long frame = stack.pointer();
+        long frame = stack.register();
         StackCursor outer = StackCursor.at(cpu, cpu.slots[Slots.RBP]);
         for (int i = 1; i < level; i++) {
             stack.push(size, outer.release(-size).pop(size));

@@ -78,6 +78,11 @@ final class StackCursor {
         return pointer & Value.mask(pointerSize);
     }
 
+    /** The pointer, under the bits of RSP that a narrow stack does not use. */
+    long register() {
+        return (cpu.slots[Slots.RSP] & ~Value.mask(pointerSize)) | pointer();
+    }
+
     void commit() {
         cpu.setRegister(Slots.RSP, pointerSize, pointer);
     }

@@ -74,7 +74,7 @@ public final class Strings {
         if (to == Mmu.NOT_DIRECT && length > 0) {
             cpu.mmu.checkWritable(target, length); // drops all the code in the way at once
         }
-        if (from == Mmu.NOT_DIRECT || to == Mmu.NOT_DIRECT || (to > from && to < from + length)) {
+        if (elements == 0 || from == Mmu.NOT_DIRECT || to == Mmu.NOT_DIRECT || (to > from && to < from + length)) {
             return 0;
         }
         if (operation == MOVE) {
