@@ -57,6 +57,7 @@ final class Program {
         home.create();
         log.openFile(home.logs());
         log.captureSystemStreams();
+        CompilerPriority.lowerSoon();
         return closedAtExit(Platform.start(home));
     }
 

@@ -1,6 +1,5 @@
 package org.backplane.engine.soft.code;
 
-import java.util.Objects;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.Processor;
 import org.jspecify.annotations.Nullable;
@@ -24,56 +23,41 @@ final class Block {
     /** The physical page that holds the rest of the bytes, or {@link #NO_PAGE}. */
     final long continuation;
 
-    final @Nullable Link taken;
-    final @Nullable Link fallThrough;
-    final Op interpreted;
-
-    /** Besides its use for detours, this array makes a copying collector keep the ops side by side. */
-    final InstructionOp[] ops;
-
-    /** The most instructions that a region may have which starts here. */
-    int regionLimit = RegionPlanner.MAX_INSTRUCTIONS;
-
-    /** Whether the accesses of this block must be translated one by one. */
-    boolean isUngrouped;
+    /**
+     * The instructions, then the link to the next block and that of the jump, where the flow has them. They are held through
+     * this array alone, which makes a copying collector keep them side by side.
+     */
+    final Op[] ops;
 
     /** What links and look-ups compare; {@link #DROPPED} once the bytes have changed. */
     long key;
 
-    /** {@link #interpreted}, or the way into a region. */
-    Op entry;
-
-    /** Counts down at each run; the block is hot at zero. */
+    /** Counts down as the block runs; it is hot from zero on. */
     int coolness;
 
     /** Whether a region, finished or not, has an entry for this block. */
     boolean isClaimed;
 
+    /** Whether the accesses of this block must be translated one by one. */
+    boolean isUngrouped;
+
+    /** The most instructions that a region may have which starts here. */
+    int regionLimit = RegionPlanner.MAX_INSTRUCTIONS;
+
     @Nullable
     Block nextInBucket;
 
-    Block(
-            long address,
-            int mode,
-            byte[] bytes,
-            int instructionCount,
-            Flow flow,
-            long continuation,
-            @Nullable Link taken,
-            @Nullable Link fallThrough,
-            InstructionOp[] ops) {
+    private @Nullable RegionOp translated;
+
+    Block(long address, int mode, byte[] bytes, int instructionCount, Flow flow, long continuation, Op[] ops) {
         this.address = address;
         this.mode = mode;
         this.bytes = bytes;
         this.instructionCount = instructionCount;
         this.flow = flow;
         this.continuation = continuation;
-        this.taken = taken;
-        this.fallThrough = fallThrough;
         this.ops = ops;
-        this.interpreted = ops.length > 0 ? ops[0] : Objects.requireNonNull(fallThrough);
         this.key = key(address, mode);
-        this.entry = interpreted;
     }
 
     /** A TLB miss in place of the address gives a key that no block has. */
@@ -82,7 +66,7 @@ final class Block {
     }
 
     static int offsetInPage(long address) {
-        return (int) address & SystemBus.PAGE_SIZE - 1;
+        return (int) address & (SystemBus.PAGE_SIZE - 1);
     }
 
     static long pageOf(long address) {
@@ -93,25 +77,48 @@ final class Block {
         return offsetInPage(address);
     }
 
+    @Nullable
+    Link taken() {
+        return flow.jumps() ? (Link) ops[ops.length - 1] : null;
+    }
+
+    @Nullable
+    Link fallThrough() {
+        return flow.fallsThrough() ? (Link) ops[ops.length - (flow.jumps() ? 2 : 1)] : null;
+    }
+
     boolean isMostlyTaken() {
+        Link taken = taken();
+        Link fallThrough = fallThrough();
         return taken != null && (fallThrough == null || taken.count > fallThrough.count);
+    }
+
+    Op entry() {
+        return translated != null ? translated : ops[0];
+    }
+
+    /** With the code base set for this block's page, and the number of runs that it has not heard of. */
+    @Nullable
+    Op enter(Processor cpu, int runs) {
+        coolness -= runs;
+        return coolness > 0 || coolness + runs <= 0 ? entry() : cpu.code.enterSlowly(this);
+    }
+
+    /** From now on the block is entered through a region, or is interpreted again. */
+    void setTranslated(@Nullable RegionOp region) {
+        if (translated != null) {
+            translated.retire();
+        }
+        translated = region;
+        ops[0].isSuperseded = region != null || isDropped();
+    }
+
+    void drop() {
+        key = DROPPED;
+        setTranslated(null);
     }
 
     boolean isDropped() {
         return key == DROPPED;
-    }
-
-    /** Goes back to being interpreted, also for the regions that are chained to this block's. */
-    void leaveRegion() {
-        if (entry instanceof RegionOp region) {
-            region.key = DROPPED;
-        }
-        entry = interpreted;
-    }
-
-    /** With the code base set for this block's page. */
-    @Nullable
-    Op enter(Processor cpu) {
-        return --coolness != 0 ? entry : cpu.code.enterSlowly(this);
     }
 }

@@ -24,7 +24,7 @@ final class BlockDecoder {
     private final Handlers handlers;
     private final Reader reader = new Reader();
     private final Decoder[] decoders = {Decoders.of(2, reader), Decoders.of(4, reader), Decoders.of(8, reader)};
-    private final List<InstructionOp> ops = new ArrayList<>();
+    private final List<Op> ops = new ArrayList<>();
     private final Instruction instruction = new Instruction();
 
     BlockDecoder(Processor cpu, Handlers handlers) {
@@ -44,7 +44,7 @@ final class BlockDecoder {
             continuation = cpu.code.continuation();
             reader.secondPage = cpu.code.watch(continuation);
             decodeAt(decoder, offset, 0);
-            ops.add(new ContinuationCheck(continuation, offset));
+            append(new ContinuationCheck(continuation, offset));
         }
         int count = 0;
         int length;
@@ -55,7 +55,7 @@ final class BlockDecoder {
             if (prototype != null) {
                 InstructionOp op = (InstructionOp) prototype.copy();
                 op.take(instruction);
-                ops.add(op);
+                append(op);
             }
             count++;
             length = reader.position;
@@ -65,26 +65,23 @@ final class BlockDecoder {
                 && mayGrow(count)
                 && decodeAt(decoder, offset, length));
 
-        Link taken = flow.isDirect() || flow.isIndirect()
-                ? new Link(address, mode.bits(), flow.isDirect() ? Parameter.IMMEDIATE.of(instruction) : -1)
-                : null;
-        Link fallThrough = flow.fallsThrough() ? new Link(address, mode.bits(), (long) offset + length) : null;
+        if (flow.fallsThrough()) {
+            append(new Link(address, mode.bits(), (long) offset + length));
+        }
+        if (flow.jumps()) {
+            Link taken = new Link(address, mode.bits(), flow.isDirect() ? Parameter.IMMEDIATE.of(instruction) : -1);
+            ((JumpOp) ops.get(ops.size() - (flow.fallsThrough() ? 2 : 1))).link = taken;
+            ops.add(taken);
+        }
         byte[] bytes = Arrays.copyOf(reader.bytes, length);
-
-        return new Block(
-                address, mode.bits(), bytes, count, flow, continuation, taken, fallThrough, chain(taken, fallThrough));
+        return new Block(address, mode.bits(), bytes, count, flow, continuation, ops.toArray(new Op[0]));
     }
 
-    private InstructionOp[] chain(@Nullable Link taken, @Nullable Link fallThrough) {
-        Op next = fallThrough;
-        for (int i = ops.size() - 1; i >= 0; i--) {
-            ops.get(i).next = next;
-            next = ops.get(i);
+    private void append(Op op) {
+        if (!ops.isEmpty()) {
+            ((InstructionOp) ops.getLast()).next = op;
         }
-        if (taken != null) {
-            ops.getLast().link = taken;
-        }
-        return ops.toArray(new InstructionOp[0]);
+        ops.add(op);
     }
 
     /** Interrupts are taken between blocks, so one does not end right after an STI where it can be helped. */

@@ -46,7 +46,7 @@ public final class CodeCache {
     public @Nullable Op start() {
         return new Mode(cpu.mode).isFlat() && !cpu.stepping
                 ? jump(cpu.rip)
-                : find(cpu.rip).enter(cpu);
+                : find(cpu.rip).enter(cpu, 1);
     }
 
     /** In a flat mode: the code at the target of an indirect jump. */
@@ -65,7 +65,7 @@ public final class CodeCache {
     }
 
     private @Nullable Op jumpSlowly(long rip) {
-        Op op = find(rip).enter(cpu);
+        Op op = find(rip).enter(cpu, 1);
         if (op instanceof RegionOp region) {
             recentRegions[recentIndex(region.key)] = region;
         }
@@ -192,7 +192,7 @@ public final class CodeCache {
     @Nullable
     Op enterSlowly(Block block) {
         if (!translator.consider(block)) {
-            return block.entry;
+            return block.entry();
         }
         cpu.rip = (cpu.slots[Slots.CODE_BASE] + block.offset()) & cpu.addressMask;
         cpu.attention = true;
@@ -218,8 +218,7 @@ public final class CodeCache {
         for (Block block : page.take(from, to)) {
             if (!block.isDropped()) {
                 blocks.remove(block);
-                block.key = Block.DROPPED;
-                block.leaveRegion();
+                block.drop();
             }
         }
         translator.retire(page, Region::isStale);

@@ -21,8 +21,8 @@ final class Detour extends Op {
         if (++count == TOO_OFTEN) {
             cpu.code.ungroup(block);
         }
-        for (InstructionOp op : block.ops) {
-            if (op.offset == offset) {
+        for (Op op : block.ops) {
+            if (op instanceof InstructionOp instruction && instruction.offset == offset) {
                 return op;
             }
         }

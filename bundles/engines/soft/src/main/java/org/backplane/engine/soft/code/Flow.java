@@ -35,6 +35,10 @@ enum Flow {
         return this == INDIRECT_JUMP || this == INDIRECT_CALL || this == RETURN;
     }
 
+    boolean jumps() {
+        return isDirect() || isIndirect();
+    }
+
     boolean isCall() {
         return this == CALL || this == INDIRECT_CALL;
     }

@@ -23,16 +23,17 @@ public final class Handlers {
     record Handler(@Nullable InstructionOp prototype, Flow flow) {}
 
     private static final ClassDesc INSTRUCTION_OP = Emitter.describe(InstructionOp.class);
+    private static final ClassDesc JUMP_OP = Emitter.describe(JumpOp.class);
     private static final MethodTypeDesc FOLLOW = MethodTypeDesc.of(OpClasses.OP, CD_long, Emitter.PROCESSOR);
 
     private static final Exit TO_NEXT = new Exit.Through(
             code -> code.aload(0).getfield(INSTRUCTION_OP, "next", OpClasses.OP).areturn());
     private static final Exit TAKEN =
-            new Exit.Through(code -> follow(code.aload(0).getfield(INSTRUCTION_OP, "link", OpClasses.LINK)));
+            new Exit.Through(code -> follow(code.aload(0).getfield(JUMP_OP, "link", OpClasses.LINK)));
     private static final Exit NOT_TAKEN = new Exit.Through(code ->
             follow(code.aload(0).getfield(INSTRUCTION_OP, "next", OpClasses.OP).checkcast(OpClasses.LINK)));
     private static final Exit INDIRECT = new Exit.Through(code -> code.aload(0)
-            .getfield(INSTRUCTION_OP, "link", OpClasses.LINK)
+            .getfield(JUMP_OP, "link", OpClasses.LINK)
             .dup_x2()
             .pop()
             .aload(Emitter.CPU_LOCAL)
@@ -75,8 +76,9 @@ public final class Handlers {
         } else if (ending instanceof Ending.Indirect indirect) {
             ir.exit(INDIRECT, indirect.target());
         }
-        byte[] classFile =
-                OpClasses.build("Handler" + instruction.getCode(), InstructionOp.class, code -> Emitter.emit(code, ir));
-        return new Handler(OpClasses.instantiate(classFile, InstructionOp.class), Flow.of(ending));
+        Flow flow = Flow.of(ending);
+        Class<? extends Op> parent = flow.jumps() ? JumpOp.class : InstructionOp.class;
+        byte[] classFile = OpClasses.build("Handler" + instruction.getCode(), parent, code -> Emitter.emit(code, ir));
+        return new Handler(OpClasses.instantiate(classFile, InstructionOp.class), flow);
     }
 }

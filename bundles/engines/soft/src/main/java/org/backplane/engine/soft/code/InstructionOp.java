@@ -24,10 +24,6 @@ abstract class InstructionOp extends Op {
     @Nullable
     Op next;
 
-    /** Where a jump goes. */
-    @Nullable
-    Link link;
-
     static Field field(Parameter parameter) {
         return fieldNamed(
                 switch (parameter) {

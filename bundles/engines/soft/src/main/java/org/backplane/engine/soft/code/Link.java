@@ -4,65 +4,85 @@ import org.backplane.engine.soft.cpu.Processor;
 import org.backplane.engine.soft.cpu.Slots;
 import org.jspecify.annotations.Nullable;
 
-/** A way from one block to another. It remembers where it led, and counts for the translator. */
+/**
+ * A way from one block to another. It remembers the op where it led, and counts for the translator. Interpreting a large
+ * program is bound by the host's cache misses, so it touches the target's {@link Block} only now and then.
+ */
 final class Link extends Op {
-    private static final long OTHER_PAGE = -3;
+    private static final int RUNS_BETWEEN_REPORTS = 64;
 
     /** The target, from the start of the source's page. It means nothing for an indirect jump. */
     final long offset;
 
-    /** The target's key, where it follows from the source's. */
-    private final long key;
-
-    @Nullable
-    Block target;
-
+    final boolean staysInPage;
     int count;
 
-    /** How often an indirect jump went elsewhere than the time before. */
-    int changes;
+    /** The target's key. Within a page it follows from the source's; otherwise it is that of the last target. */
+    private long key;
+
+    private @Nullable Block target;
+    private @Nullable Op entry;
+    private byte runsUntilReport;
+    private byte runsToReport;
+
+    /** How often the target was another than the time before. */
+    private int changes;
 
     Link(long sourceAddress, int mode, long offset) {
         this.offset = offset;
-        this.key = Block.pageOf(offset) == 0 ? Block.key(Block.pageOf(sourceAddress) + offset, mode) : OTHER_PAGE;
-    }
-
-    boolean staysInPage() {
-        return key != OTHER_PAGE;
+        this.staysInPage = Block.pageOf(offset) == 0;
+        this.key = Block.key(Block.pageOf(sourceAddress) + offset, mode);
     }
 
     /** Where this link can be expected to lead. */
     @Nullable
     Block likelyTarget() {
-        if (target == null || target.isDropped()) {
-            return null;
-        }
-        return (staysInPage() ? target.key == key : changes <= 1 + count / 2) ? target : null;
+        return target != null && target.key == key && (staysInPage || changes <= 1 + count / 2) ? target : null;
     }
 
     @Override
     public @Nullable Op execute(Processor cpu) {
-        Block block = target;
-        if (block != null && block.key == key && !cpu.attention) {
-            count++;
-            return block.enter(cpu);
-        }
-        return followTo((cpu.slots[Slots.CODE_BASE] + offset) & cpu.addressMask, cpu);
+        return staysInPage && mayPass(cpu)
+                ? pass()
+                : followTo((cpu.slots[Slots.CODE_BASE] + offset) & cpu.addressMask, cpu);
     }
 
     @Nullable
     Op followTo(long rip, Processor cpu) {
+        return cpu.code.moveTo(rip) == key && mayPass(cpu) ? pass() : followSlowly(rip, cpu);
+    }
+
+    private boolean mayPass(Processor cpu) {
+        return runsUntilReport > 0 && entry != null && !entry.isSuperseded && !cpu.attention;
+    }
+
+    private @Nullable Op pass() {
+        runsUntilReport--;
+        count++;
+        return entry;
+    }
+
+    private @Nullable Op followSlowly(long rip, Processor cpu) {
         if (cpu.attention) {
             cpu.rip = rip;
             return null;
         }
         count++;
+        int runs = 1;
         Block block = target;
-        if (block == null || block.key != cpu.code.moveTo(rip)) {
+        if (block != null && block.key == cpu.code.moveTo(rip)) {
+            runs += runsToReport - runsUntilReport;
+        } else {
             block = cpu.code.find(rip);
             target = block;
             changes++;
+            key = staysInPage ? key : block.key;
         }
-        return block.enter(cpu);
+        // A page that was remapped under the running code leads elsewhere than the key says, for this once.
+        entry = block.key == key ? block.entry() : null;
+        int untilHot = block.coolness - runs - 1;
+        runsToReport = (byte) (untilHot >= 0 ? Math.min(untilHot, RUNS_BETWEEN_REPORTS) : RUNS_BETWEEN_REPORTS);
+        runsUntilReport = runsToReport;
+        return block.enter(cpu, runs);
     }
 }

@@ -171,15 +171,15 @@ final class RegionCompiler {
 
     private static Edge edge(Node node, boolean taken) {
         return taken
-                ? new Edge(Objects.requireNonNull(node.block.taken), node.taken)
-                : new Edge(Objects.requireNonNull(node.block.fallThrough), node.fallThrough);
+                ? new Edge(Objects.requireNonNull(node.block.taken()), node.taken)
+                : new Edge(Objects.requireNonNull(node.block.fallThrough()), node.fallThrough);
     }
 
     private void sideExit(Ir ir, Value condition, Edge edge) {
         Node target = edge.target;
         if (target == null) {
             ir.exitIf(condition, through(edge.link));
-        } else if (edge.link.staysInPage() && !written.contains(target)) {
+        } else if (edge.link.staysInPage && !written.contains(target)) {
             ir.exitIf(condition, new Exit.To(label(target)));
         } else {
             Label stub = code.newLabel();
@@ -207,7 +207,7 @@ final class RegionCompiler {
     }
 
     private void enterPage(Ir ir, Edge edge, Node target) {
-        if (!edge.link.staysInPage()) {
+        if (!edge.link.staysInPage) {
             Value base =
                     ir.get(Slots.CODE_BASE).add(Block.pageOf(edge.link.offset)).zeroExtend(mode.codeSize());
             Value found = ir.call(FETCH_ADDRESS, base);

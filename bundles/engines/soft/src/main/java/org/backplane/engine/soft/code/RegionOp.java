@@ -35,6 +35,11 @@ abstract class RegionOp extends Op {
         return op;
     }
 
+    void retire() {
+        key = Block.DROPPED;
+        isSuperseded = true;
+    }
+
     /** Leaves by a link, whose target is at an offset from the current page. */
     final @Nullable Op chain(Processor cpu, long offset, int exit) {
         long rip = (cpu.slots[Slots.CODE_BASE] + offset) & cpu.addressMask;

@@ -69,14 +69,14 @@ final class RegionPlanner {
         return nodes.containsKey(block)
                 || block.flow.isIndirect()
                 || endsSoon(
-                        likelyTarget(block.isMostlyTaken() ? block.taken : block.fallThrough),
+                        likelyTarget(block.isMostlyTaken() ? block.taken() : block.fallThrough()),
                         instructions - block.instructionCount);
     }
 
     private void offerSuccessors(Block block, int copied) {
-        offer(block.fallThrough, copied);
+        offer(block.fallThrough(), copied);
         if (block.flow != Flow.RETURN) {
-            offer(block.taken, copied);
+            offer(block.taken(), copied);
         }
         offer(returnSite(block), runs(block), copied);
     }
@@ -97,17 +97,17 @@ final class RegionPlanner {
         Map<Node, Long> inflow = new HashMap<>();
         for (Node node : nodes.values()) {
             Block block = node.block;
-            node.fallThrough = connect(block.fallThrough, inflow);
+            node.fallThrough = connect(block.fallThrough(), inflow);
             if (block.flow.isDirect()) {
-                node.taken = connect(block.taken, inflow);
+                node.taken = connect(block.taken(), inflow);
             } else if (block.flow != Flow.RETURN) {
-                predict(node, nodes.get(likelyTarget(block.taken)));
+                predict(node, nodes.get(likelyTarget(block.taken())));
             }
         }
         for (Node node : nodes.values()) {
             Node site = nodes.get(returnSite(node.block));
             if (site != null) {
-                predictReturns(nodes.get(likelyTarget(node.block.taken)), site, new HashSet<>());
+                predictReturns(nodes.get(likelyTarget(node.block.taken())), site, new HashSet<>());
             }
         }
         for (Node node : nodes.values()) {

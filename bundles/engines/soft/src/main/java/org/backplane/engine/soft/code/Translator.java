@@ -134,7 +134,7 @@ final class Translator {
         List<Region.Node> entries = region.entries();
         for (int i = 0; i < entries.size(); i++) {
             Block block = entries.get(i).block;
-            block.entry = code.entry(i, block.key);
+            block.setTranslated(code.entry(i, block.key));
         }
         forEachPage(region, page -> {
             if (!page.regions.contains(region)) {
@@ -146,7 +146,7 @@ final class Translator {
 
     private void release(Region region) {
         for (Region.Node node : region.entries()) {
-            node.block.leaveRegion();
+            node.block.setTranslated(null);
             node.block.isClaimed = false;
             cool(node.block);
         }

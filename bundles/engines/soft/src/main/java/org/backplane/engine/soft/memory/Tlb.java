@@ -23,7 +23,7 @@ public final class Tlb {
     private static final long LISTED = 2;
     private static final int STRIDE = 4;
     private static final int DATA_ENTRIES = 4096;
-    private static final int CODE_ENTRIES = 1024;
+    private static final int CODE_ENTRIES = 4096;
 
     final long[] entries = new long[(DATA_ENTRIES + CODE_ENTRIES) * STRIDE];
 
