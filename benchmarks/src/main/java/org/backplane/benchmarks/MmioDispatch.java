@@ -71,7 +71,7 @@ final class MmioDispatch {
         }
         return String.format(
                 Locale.ROOT,
-                "One MMIO read: %.1f ns, %.1f times a call under a bare lock; %d bytes allocated in %d million",
+                "One MMIO read: %.1f ns of CPU, %.1f times a call under a bare lock; %d bytes allocated in %d million",
                 Comparison.median(ours),
                 Comparison.median(ours) / Comparison.median(bare),
                 allocated,
@@ -81,11 +81,11 @@ final class MmioDispatch {
     private double nanosEach(LongUnaryOperator access) throws IOException {
         count = 0;
         long sum = 0;
-        long start = System.nanoTime();
+        long start = threads.getCurrentThreadCpuTime();
         for (int index = 0; index < ACCESSES; index++) {
             sum += access.applyAsLong(index);
         }
-        long nanos = System.nanoTime() - start;
+        long nanos = threads.getCurrentThreadCpuTime() - start;
         if (sum != ACCESSES * (ACCESSES + 1L) / 2) {
             throw new IOException("not every access reached its register");
         }
