@@ -118,6 +118,23 @@ case "a step and a data breakpoint are reported together"
     traps DB_, mov [DATA], al
     expect dr6, DR6_BS | 1, DR6_BS | 1
 
+case "a data breakpoint of MOV SS comes at the start of the next instruction's handler"
+    unlike_qemu
+    mov [DATA], ss
+    breakpoint 0, DATA, ON_ACCESS
+    mov ss, [DATA]
+    int3
+    ends_in DB_, NO_CODE
+    expect [got.ip], HANDLER(BP_)
+
+case "a data breakpoint of MOV SS and INT1 make one exception"
+    unlike_qemu
+    mov [DATA], ss
+    breakpoint 0, DATA, ON_ACCESS
+    mov ss, [DATA]
+    traps DB_, int1
+    expect dr6, 1, 1
+
 case "a port breakpoint traps after the access"
     set_bits cr4, CR4_DE
     breakpoint 0, 0x80, ON_PORT

@@ -130,8 +130,11 @@ public final class Mmu {
         if (cached != Tlb.MISS) {
             return cached;
         }
+        boolean hasBreakpoint = cpu.debugRegisters.stepsThroughPage(address);
         long page = walk(address, Purpose.FETCH, privilege());
-        tlb.putCode(address, page & PAGE_MASK, (page & PageWalker.GLOBAL) != 0);
+        if (!hasBreakpoint) {
+            tlb.putCode(address, page & PAGE_MASK, (page & PageWalker.GLOBAL) != 0);
+        }
         return (page & PAGE_MASK) | (address & ~PAGE_MASK);
     }
 

@@ -11,8 +11,8 @@ import org.backplane.engine.soft.cpu.Rflags;
 import org.backplane.engine.soft.cpu.Slots;
 
 /**
- * DR0 to DR7, and the debug exceptions. Code pays for none of this until it is asked for: a page with a data breakpoint
- * stays out of the TLB, and while an instruction breakpoint is enabled the CPU runs one instruction at a time.
+ * DR0 to DR7, and the debug exceptions. A page with a breakpoint stays out of the TLB, and an instruction that comes
+ * near one is restarted to run on its own, so other code pays nothing.
  */
 public final class DebugRegisters {
     private static final int BREAKPOINTS = 4;
@@ -52,9 +52,6 @@ public final class DebugRegisters {
     /** The last instruction loaded SS, which puts debug exceptions off until after the next. */
     private boolean postponed;
 
-    /** The part of {@link #pending} that was put off, and that a fault of the current instruction does not cancel. */
-    private int carried;
-
     public DebugRegisters(Processor cpu) {
         this.cpu = cpu;
     }
@@ -78,7 +75,7 @@ public final class DebugRegisters {
 
     /** Whether the next instruction must run on its own. */
     public boolean needsStep() {
-        return watchesCode || pending != 0;
+        return pending != 0;
     }
 
     /** Before an instruction that runs on its own: returns whether {@link #trap} comes in its place. */
@@ -90,14 +87,12 @@ public final class DebugRegisters {
             return true;
         }
         postponed = false;
-        carried = pending;
         stepByFlags();
         return false;
     }
 
     /** After code has run without a fault. False on a triple fault. */
     public boolean trapIfDue() {
-        carried = 0;
         return pending == 0 || postponed || trap();
     }
 
@@ -110,13 +105,20 @@ public final class DebugRegisters {
 
     /** The current instruction has faulted, so it does not trap. */
     public void cancelTrap() {
-        pending = carried;
-        carried = 0;
+        pending = 0;
     }
 
     /** Makes the single step depend on TF as it is now, which is how SYSCALL, SYSRET and INT behave. */
     void stepByFlags() {
-        pending = (pending & ~STATUS_BS) | carried | (cpu.hasFlag(Rflags.TF) ? STATUS_BS : 0);
+        pending = (pending & ~STATUS_BS) | (cpu.hasFlag(Rflags.TF) ? STATUS_BS : 0);
+    }
+
+    /** INT1 takes a trap that MOV SS has put off along, since a second debug exception would wreck the first one's stack. */
+    void mergeIntoInt1() {
+        if ((pending & STATUS_BREAKPOINTS) != 0) {
+            report(pending & STATUS_BREAKPOINTS);
+        }
+        pending = 0;
     }
 
     void postpone() {
@@ -125,7 +127,7 @@ public final class DebugRegisters {
 
     /** A string instruction has turns left, which must not meet its instruction breakpoint again. */
     void interruptString() {
-        if (needsStep()) {
+        if (watchesCode || pending != 0) {
             cpu.slots[Slots.CONTROL_FLAGS] |= Rflags.RF;
         }
     }
@@ -145,6 +147,16 @@ public final class DebugRegisters {
     /** Whether every access to the page of a linear address must go through {@link #noteAccess}. */
     public boolean watchesPage(long address) {
         return watchesData && matches(onData(true), address & -SystemBus.PAGE_SIZE, SystemBus.PAGE_SIZE) != 0;
+    }
+
+    /** Whether a linear address is in a page that has an instruction breakpoint. If so, code there runs only step by step. */
+    public boolean stepsThroughPage(long address) {
+        boolean watched =
+                watchesCode && matches(enabled[ON_EXECUTE], address & -SystemBus.PAGE_SIZE, SystemBus.PAGE_SIZE) != 0;
+        if (watched && !cpu.stepping) {
+            throw new Restart();
+        }
+        return watched;
     }
 
     public void noteAccess(long address, int size, boolean isWrite) {
@@ -167,7 +179,6 @@ public final class DebugRegisters {
     public void load(CpuState state) {
         System.arraycopy(state.debugRegisters, 0, registers, 0, registers.length);
         pending = 0;
-        carried = 0;
         postponed = false;
         derive();
     }

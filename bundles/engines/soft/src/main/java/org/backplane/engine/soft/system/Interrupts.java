@@ -41,6 +41,8 @@ public final class Interrupts {
         };
         if (mnemonic == Mnemonic.INT) {
             FlagInstructions.checkVirtual8086(cpu);
+        } else if (mnemonic == Mnemonic.INT1) {
+            cpu.debugRegisters.mergeIntoInt1();
         }
         long handler = deliver(new Event(vector, NO_ERROR_CODE, next, cpu.rflags(), mnemonic != Mnemonic.INT1));
         cpu.debugRegisters.stepByFlags();
