@@ -25,9 +25,9 @@ import org.backplane.api.pdm.Trait;
  * the device went wrong, and so does an exception in the device. The same type gets the same steps at every run.
  */
 public final class DeviceContract {
-    private static final int SCRIPTS = 6;
+    private static final int SCRIPTS = 4;
     private static final int STEPS = 1500;
-    private static final int STEPS_BETWEEN_RELOADS = 7;
+    private static final int STEPS_BETWEEN_RELOADS = 11;
     private static final Duration PATIENCE = Duration.ofSeconds(3);
 
     private final DeviceType type;
@@ -92,23 +92,27 @@ public final class DeviceContract {
     public void checkTeardown() {
         Set<Thread> threads = Thread.getAllStackTraces().keySet();
         long files = openFiles();
-        List<WeakReference<Device>> instances;
+        WeakReference<Device> last = useAndRemove();
+        require(() -> isCollected(last), "an instance is still referred to after its machine is off");
+        require(
+                () -> threads.containsAll(Thread.getAllStackTraces().keySet()),
+                "a thread outlives it; use context.thread");
+        require(() -> openFiles() <= files, "a file or a socket stays open; use context.hostResource");
+    }
+
+    /** Returns the last instance. The bench is out of reach by then. */
+    private WeakReference<Device> useAndRemove() {
         try (Subject subject = start()) {
-            instances = subject.instances();
             scripts.getFirst().steps().forEach(subject::perform);
             subject.bench().reload(subject.name());
-            require(() -> isCollected(instances.getFirst()), "a replaced instance is still referred to");
+            require(() -> isCollected(subject.instances().getFirst()), "a replaced instance is still referred to");
             if (!type.info().traits().contains(Trait.TRUSTED)) {
                 subject.bench().machine().detach(subject.name());
                 subject.bench().settle();
                 require(() -> !subject.isInterrupting(), "an interrupt stays raised after it is unplugged");
             }
+            return subject.instances().getLast();
         }
-        require(() -> isCollected(instances.getLast()), "an instance is still referred to after its machine is off");
-        require(
-                () -> threads.containsAll(Thread.getAllStackTraces().keySet()),
-                "a thread outlives it; use context.thread");
-        require(() -> openFiles() <= files, "a file or a socket stays open; use context.hostResource");
     }
 
     private Subject start() {

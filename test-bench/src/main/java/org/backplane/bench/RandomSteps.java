@@ -146,9 +146,9 @@ final class RandomSteps implements Supplier<Step> {
             case 9 ->
                 Step.doing(
                         "set a link to " + raised,
-                        number % 4,
+                        number % Subject.LINKS,
                         subject ->
-                                subject.bench().role(PciInterruptRouter.class).setLink(number % 4, raised));
+                                subject.bench().role(PciInterruptRouter.class).setLink(number % Subject.LINKS, raised));
             case 10 ->
                 Step.doing(
                         "ask for a card's removal",

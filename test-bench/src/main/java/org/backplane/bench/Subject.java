@@ -10,6 +10,7 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.backplane.api.board.PciInterruptRouter;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceType;
@@ -19,10 +20,12 @@ import org.backplane.api.serial.SerialConnector;
 import org.backplane.api.state.State;
 import org.backplane.core.state.StateReader;
 import org.backplane.core.state.StateWriter;
+import org.jspecify.annotations.Nullable;
 
 /** One device on a bench of its own, and all that can be seen of it from outside. */
 final class Subject implements AutoCloseable {
     static final int INPUTS = 24;
+    static final int LINKS = 4;
 
     /** DMA to random addresses mostly lands here. */
     private static final int WATCHED_RAM = 1 << 20;
@@ -32,7 +35,7 @@ final class Subject implements AutoCloseable {
     private final int[] edges = new int[INPUTS];
     private final Bench bench;
     private final String name;
-    private final boolean isCard;
+    private final @Nullable Card card;
 
     Subject(DeviceType type, List<String> settings) {
         DeviceType watched = Fixtures.device(type.info(), context -> {
@@ -49,7 +52,8 @@ final class Subject implements AutoCloseable {
                 .findFirst()
                 .orElseThrow();
         name = report.name();
-        isCard = report.resources().stream().anyMatch(resource -> resource.startsWith("pci "));
+        boolean isCard = report.resources().stream().anyMatch(resource -> resource.startsWith("pci "));
+        card = isCard ? bench.card(name) : null;
         report.chains().stream()
                 .filter(chain -> chain.kind().equals(SerialConnector.LUN.name()))
                 .limit(1)
@@ -70,11 +74,11 @@ final class Subject implements AutoCloseable {
     }
 
     boolean isCard() {
-        return isCard;
+        return card != null;
     }
 
     Card card() {
-        return bench.card(name);
+        return Objects.requireNonNull(card);
     }
 
     /** Every instance so far, oldest first. */
@@ -83,12 +87,12 @@ final class Subject implements AutoCloseable {
     }
 
     List<Bench.Range> ranges() {
-        return Stream.concat(bench.ranges(name).stream(), isCard ? card().bars().values().stream() : Stream.of())
+        return Stream.concat(bench.ranges(name).stream(), isCard() ? card().bars().values().stream() : Stream.of())
                 .toList();
     }
 
     boolean isInterrupting() {
-        IntStream.range(0, INPUTS).forEach(input -> bench.setInterrupt(input, false));
+        lowerInputs();
         return IntStream.range(0, INPUTS).anyMatch(bench::isRaised);
     }
 
@@ -98,7 +102,7 @@ final class Subject implements AutoCloseable {
     }
 
     void reset() {
-        IntStream.range(0, INPUTS).forEach(input -> bench.setInterrupt(input, false));
+        lowerInputs();
         bench.machine().reset();
         prepare();
     }
@@ -130,11 +134,17 @@ final class Subject implements AutoCloseable {
         bench.close();
     }
 
+    private void lowerInputs() {
+        IntStream.range(0, INPUTS).forEach(input -> bench.setInterrupt(input, false));
+        IntStream.range(0, LINKS)
+                .forEach(link -> bench.role(PciInterruptRouter.class).setLink(link, false));
+    }
+
     private void prepare() {
         byte[] ram = new byte[WATCHED_RAM];
         new SplittableRandom(0).nextBytes(ram);
         bench.memory().write(0, ram, 0, ram.length);
-        if (isCard) {
+        if (isCard()) {
             card().enable();
         }
         bench.settle();
@@ -153,7 +163,7 @@ final class Subject implements AutoCloseable {
         bench.takeGuestErrors();
         return Map.of(
                 "the system interrupts", lines,
-                "the card's pin", isCard && bench.machine().status() != Machine.Status.OFF && card().isInterrupting(),
+                "the card's pin", isCard() && bench.machine().status() != Machine.Status.OFF && card().isInterrupting(),
                 "the messages", bench.takeMessages(),
                 "the CPU's pins",
                         List.of(bench.cpu(0).isInterruptPending(), bench.cpu(0).takeSignals()),
