@@ -11,7 +11,7 @@ import org.backplane.bench.Fixtures;
 
 /** The guest's end of a chain, {@code port0/0}. It offers output again only when it is told that there is room. */
 final class Port implements SerialPort {
-    private final StringBuffer input = new StringBuffer();
+    private final StringBuilder input = new StringBuilder();
     private Link<SerialConnector> link;
     private CriticalSection section;
     private byte[] output = new byte[0];
@@ -53,7 +53,7 @@ final class Port implements SerialPort {
     }
 
     String input() {
-        return input.toString();
+        return section.call(input::toString);
     }
 
     void setRoom(int count) {
