@@ -81,7 +81,7 @@ public final class Arithmetic {
             long low = smaller ? 0 : a.high << 63;
             long quotient = divideWide(smaller ? a.high : a.high >>> 1, low, b.high);
             long remainder = low - quotient * b.high;
-            long rest = restOfResult(remainder != 0, Long.compareUnsigned(remainder, b.high - remainder) > 0);
+            long rest = restOfResult(remainder != 0, Long.compareUnsigned(b.high - remainder, remainder));
             a.set(negative, a.exponent - b.exponent - (smaller ? 1 : 0), quotient, rest);
         } else if (a.kind == b.kind) {
             a.setInvalid(environment);
@@ -123,8 +123,8 @@ public final class Arithmetic {
             long excessLow = low - root * root;
             boolean excessIsWide = high - Math.unsignedMultiplyHigh(root, root)
                     != (Long.compareUnsigned(low, root * root) < 0 ? 1 : 0);
-            boolean overHalf = excessIsWide || Long.compareUnsigned(excessLow, root) > 0;
-            a.set(false, a.exponent >> 1, root, restOfResult(excessIsWide || excessLow != 0, overHalf));
+            int halfToRest = excessIsWide ? -1 : Long.compareUnsigned(root, excessLow);
+            a.set(false, a.exponent >> 1, root, restOfResult(excessIsWide || excessLow != 0, halfToRest));
         }
     }
 
@@ -145,9 +145,13 @@ public final class Arithmetic {
         return order > 0 || (order == 0 && Long.compareUnsigned(root * root, low) > 0);
     }
 
-    /** Low bits that round as the rest of a quotient or a root does, which is never exactly a half. */
-    private static long restOfResult(boolean inexact, boolean overHalf) {
-        return (overHalf ? Long.MIN_VALUE : 0) | (inexact ? 1 : 0);
+    /**
+     * Low bits that round as the rest of a quotient or a root does, which is never exactly a half.
+     *
+     * @param halfToRest negative if the rest is more than a half
+     */
+    private static long restOfResult(boolean inexact, int halfToRest) {
+        return (halfToRest & Long.MIN_VALUE) | (inexact ? 1 : 0);
     }
 
     /** Gives a {@link Relation}, and takes NaNs too. A quiet comparison finds quiet NaNs valid. */

@@ -19,8 +19,8 @@ public class Environment {
     public boolean flushToZero;
     public int raised;
 
-    /** Whether the last rounding increased the magnitude. */
-    public boolean roundedUp;
+    /** 1 if the last rounding increased the magnitude, and else 0. */
+    public int roundedUp;
 
     public final void raise(int exceptions) {
         raised |= exceptions;

@@ -169,8 +169,8 @@ public final class Real {
             return;
         }
         environment.raise(PRECISION);
-        environment.roundedUp = trapped || environment.rounding.increments(negative, 1, -1);
-        if (environment.roundedUp) {
+        environment.roundedUp = trapped ? 1 : environment.rounding.increment(negative, 1, -1);
+        if (environment.roundedUp != 0) {
             setInfinite(negative);
         } else {
             exponent = format.maxExponent();
@@ -183,7 +183,7 @@ public final class Real {
         // x86 judges tininess after rounding, as if the exponent had no bound.
         boolean tiny = exponent < format.minExponent() - 1
                 || high >> (64 - precision) != -1
-                || !environment.rounding.increments(negative, 1, bitsBelow(precision));
+                || environment.rounding.increment(negative, 1, bitsBelow(precision)) == 0;
         boolean trapped = tiny && (environment.unmasked & UNDERFLOW) != 0;
         if (trapped && format.canWrap(format.minExponent() - exponent)) {
             environment.raise(UNDERFLOW);
@@ -209,10 +209,10 @@ public final class Real {
         environment.raise(PRECISION);
         int spare = 64 - precision;
         long kept = high >>> spare;
-        environment.roundedUp = environment.rounding.increments(negative, kept, dropped);
-        high = (environment.roundedUp ? kept + 1 : kept) << spare;
+        environment.roundedUp = environment.rounding.increment(negative, kept, dropped);
+        high = (kept + environment.roundedUp) << spare;
         low = 0;
-        if (environment.roundedUp && high == 0) {
+        if (high == 0 && kept != 0) {
             high = INTEGER_BIT;
             exponent++;
         }
@@ -232,8 +232,8 @@ public final class Real {
         if (low != 0) {
             environment.raise(PRECISION);
         }
-        environment.roundedUp = rounding.increments(negative, high, low);
-        set(negative, 63, environment.roundedUp ? high + 1 : high, 0);
+        environment.roundedUp = rounding.increment(negative, high, low);
+        set(negative, 63, high + environment.roundedUp, 0);
     }
 
     /** Rounds to a signed integer of so many bits; one that does not fit gives the least, and is invalid. */
@@ -256,7 +256,7 @@ public final class Real {
             }
         }
         environment.raised = before | INVALID;
-        environment.roundedUp = false;
+        environment.roundedUp = 0;
         return indefinite;
     }
 

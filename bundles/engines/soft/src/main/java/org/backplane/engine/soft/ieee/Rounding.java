@@ -18,15 +18,16 @@ public enum Rounding {
     }
 
     /**
-     * Whether a magnitude goes up.
+     * 1 if a magnitude goes up, and else 0. To nearest that is a toss of a coin, so it takes no branch.
      *
      * @param kept the digits that stay
      * @param dropped those that go, as a binary fraction
      */
-    boolean increments(boolean negative, long kept, long dropped) {
+    int increment(boolean negative, long kept, long dropped) {
         if (this == NEAREST) {
-            return dropped < 0 && (dropped != Long.MIN_VALUE || (kept & 1) != 0);
+            long withTieBroken = dropped | (kept & 1);
+            return (int) ((withTieBroken & (withTieBroken - 1)) >>> 63);
         }
-        return dropped != 0 && this == (negative ? DOWN : UP);
+        return dropped != 0 && this == (negative ? DOWN : UP) ? 1 : 0;
     }
 }

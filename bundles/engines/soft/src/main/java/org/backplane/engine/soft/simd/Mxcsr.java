@@ -47,10 +47,10 @@ public final class Mxcsr extends Environment {
 
     /** Records the exceptions of an instruction, and tells whether it must fault in place of writing its result. */
     public boolean settle() {
-        return raised != 0 && record();
+        return raised != 0 && settleSlowly();
     }
 
-    private boolean record() {
+    private boolean settleSlowly() {
         boolean faults = traps(ALL_EXCEPTIONS);
         set(bits | (traps(PRE_COMPUTATION) ? raised & PRE_COMPUTATION : raised));
         raised = 0;

@@ -24,7 +24,8 @@ record DoubleDouble(double high, double low) {
         return significandOf(number).scale(number.exponent);
     }
 
-    private static DoubleDouble ordered(double large, double small) {
+    /** The exact sum of two doubles, of which the first is not the smaller. */
+    static DoubleDouble ordered(double large, double small) {
         double sum = large + small;
         return new DoubleDouble(sum, small - (sum - large));
     }

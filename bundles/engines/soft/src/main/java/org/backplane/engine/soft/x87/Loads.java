@@ -51,7 +51,7 @@ public final class Loads {
         }
         number.roundSignificand(64, unit);
         unit.raised = 0;
-        unit.roundedUp = false;
+        unit.roundedUp = 0;
         source(unit);
     }
 

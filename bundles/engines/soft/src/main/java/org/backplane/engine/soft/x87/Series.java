@@ -58,15 +58,17 @@ final class Series {
         return List.of(coefficients);
     }
 
+    /** Horner's rule on doubles, with the rounding errors gathered beside it. Each term outweighs all later ones. */
     private static DoubleDouble evaluate(List<DoubleDouble> coefficients, DoubleDouble x) {
-        // Two doubles, because an object that goes round a loop is allocated each time.
-        double high = 0;
-        double low = 0;
+        double sum = 0;
+        double error = 0;
         for (int n = coefficients.size() - 1; n >= 0; n--) {
-            DoubleDouble sum = new DoubleDouble(high, low).times(x).plus(coefficients.get(n));
-            high = sum.high();
-            low = sum.low();
+            DoubleDouble coefficient = coefficients.get(n);
+            double product = sum * x.high();
+            double productError = Math.fma(sum, x.high(), -product) + sum * x.low();
+            sum = coefficient.high() + product;
+            error = error * x.high() + (productError + coefficient.low() + (product - (sum - coefficient.high())));
         }
-        return new DoubleDouble(high, low);
+        return DoubleDouble.ordered(sum, error);
     }
 }

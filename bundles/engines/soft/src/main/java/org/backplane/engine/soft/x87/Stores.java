@@ -69,7 +69,7 @@ public final class Stores {
     public static void finish(X87 unit, boolean pop) {
         if (!isWanted(unit)) {
             unit.raised &= ~PRECISION;
-            unit.roundedUp = false;
+            unit.roundedUp = 0;
         } else if (pop) {
             unit.pop();
         }

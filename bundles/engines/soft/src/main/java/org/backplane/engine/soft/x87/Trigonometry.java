@@ -5,7 +5,6 @@ import static org.backplane.engine.soft.ieee.Real.FINITE_NONZERO;
 import static org.backplane.engine.soft.ieee.Real.INFINITE;
 import static org.backplane.engine.soft.ieee.Real.ZERO;
 
-import java.math.BigInteger;
 import org.backplane.engine.soft.ieee.Arithmetic;
 import org.backplane.engine.soft.ieee.Real;
 
@@ -13,35 +12,41 @@ import org.backplane.engine.soft.ieee.Real;
 public final class Trigonometry {
     private static final DoubleDouble HALF_PI = new DoubleDouble(0x1.921fb54442d18p0, 0x1.1a62633145c07p-54);
 
-    /** pi / 2 times 2^65. Hardware reduces arguments by these 66 bits, and so has a period that is not quite 2 pi. */
-    private static final BigInteger QUARTER_TURN = new BigInteger("3243f6a8885a308d3", 16);
+    /** Hardware reduces angles by 66 bits of pi / 2, and so has a period that is not quite 2 pi. These are 33 each. */
+    private static final double QUARTER_TURN_HIGH = 0x1.921fb544p0;
 
-    private static final long QUARTER_PI_SIGNIFICAND = 0xc90f_daa2_2168_c234L;
+    private static final double QUARTER_TURN_LOW = 0x1.0b4611a6p-34;
+
+    /** Keeps 20 bits of a double, so that its products with those two are exact. */
+    private static final long TOP_20_BITS = -1L << 33;
 
     /** Below 2^-40, the arc tangent of x is x to 80 bits. */
     private static final int NEGLIGIBLE_EXPONENT = -40;
 
     private Trigonometry() {}
 
-    /** An angle of so many right angles, and then {@code rest * 2^exponent}, which is at most pi / 4. */
+    /** An angle of so many right angles, and then {@code rest * 2^exponent}, which is at most about pi / 4. */
     private record Angle(int quadrant, DoubleDouble rest, int exponent) {
         static Angle of(Real number) {
-            if (number.exponent < -1
-                    || (number.exponent == -1 && Long.compareUnsigned(number.high, QUARTER_PI_SIGNIFICAND) <= 0)) {
+            if (number.exponent < -1) {
                 return new Angle(0, DoubleDouble.significandOf(number), number.exponent);
             }
-            BigInteger half = QUARTER_TURN.shiftRight(1);
-            BigInteger[] division = BigInteger.valueOf(number.high & Long.MAX_VALUE)
-                    .setBit(63)
-                    .shiftLeft(number.exponent + 2)
-                    .add(half)
-                    .divideAndRemainder(QUARTER_TURN);
-            BigInteger remainder = division[1].subtract(half);
-            DoubleDouble rest = DoubleDouble.of(
-                            (double) remainder.shiftRight(32).longValue() * 0x1p32)
-                    .plus(DoubleDouble.of((double) (remainder.longValue() & 0xffff_ffffL)));
-            int quadrant = division[0].intValue();
-            return number.negative ? new Angle(-quadrant, rest.negate(), -65) : new Angle(quadrant, rest, -65);
+            DoubleDouble rest = DoubleDouble.of(number);
+            long quadrant = 0;
+            for (double turns = someQuarterTurns(rest); turns != 0; turns = someQuarterTurns(rest)) {
+                rest = rest.minus(DoubleDouble.of(turns * QUARTER_TURN_HIGH))
+                        .minus(DoubleDouble.of(turns * QUARTER_TURN_LOW));
+                quadrant += (long) turns;
+            }
+            return new Angle((int) quadrant, rest, 0);
+        }
+
+        /** Up to 20 leading bits of the nearest whole number of them, and zero for an angle that is small enough. */
+        private static double someQuarterTurns(DoubleDouble angle) {
+            double turns = angle.high() / HALF_PI.high();
+            return Math.abs(turns) < 0.501
+                    ? 0
+                    : Double.longBitsToDouble(Double.doubleToRawLongBits(Math.rint(turns)) & TOP_20_BITS);
         }
 
         /** The sine of this plus so many right angles. */

@@ -107,7 +107,7 @@ public final class X87 extends Environment {
     /** Starts a waiting instruction, and tells whether it must fault. */
     public boolean begin() {
         raised = 0;
-        roundedUp = false;
+        roundedUp = 0;
         return hasPendingException();
     }
 
@@ -193,7 +193,7 @@ public final class X87 extends Environment {
         if (isEmpty(-1)) {
             return false;
         }
-        roundedUp = (raised & STACK_FAULT) == 0;
+        roundedUp = (raised & STACK_FAULT) == 0 ? 1 : 0; // C1 tells the two apart
         raised = INVALID | STACK_FAULT;
         return true;
     }
@@ -215,9 +215,9 @@ public final class X87 extends Environment {
     boolean settle() {
         if (traps(PRE_COMPUTATION)) {
             raised &= PRE_COMPUTATION | STACK_FAULT;
-            roundedUp &= (raised & STACK_FAULT) != 0;
+            roundedUp = (raised & STACK_FAULT) != 0 ? roundedUp : 0;
         }
-        status = (status & ~C1) | raised | (roundedUp ? C1 : 0);
+        status = (status & ~C1) | raised | (roundedUp * C1);
         return !traps(PRE_COMPUTATION);
     }
 

@@ -3,6 +3,7 @@ package org.backplane.engine.soft.differential;
 import static com.github.icedland.iced.x86.info.OpCodeOperandKind.*;
 
 import com.github.icedland.iced.x86.Code;
+import com.github.icedland.iced.x86.FlowControl;
 import com.github.icedland.iced.x86.Instruction;
 import com.github.icedland.iced.x86.OpKind;
 import com.github.icedland.iced.x86.Register;
@@ -18,6 +19,9 @@ final class InstructionMaker {
     /** An instruction as it decodes, and its bytes. */
     record Encoded(Instruction instruction, ByteBuffer bytes) {}
 
+    private static final byte LOCK = (byte) 0xf0;
+    private static final byte OPERAND_SIZE = 0x66;
+    private static final byte[] PREFIXES = {LOCK, OPERAND_SIZE, (byte) 0xf2, (byte) 0xf3, 0x67, 0x2e, 0x65, 0x40, 0x48};
     private static final int ATTEMPTS = 1000;
     private static final int LINUX_SYSTEM_CALL = 0x80;
 
@@ -36,10 +40,27 @@ final class InstructionMaker {
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
             Encoded encoded = encode(draft(code, ip, memory), ip);
             if (encoded != null && encoded.instruction.getCode() == code) {
-                return encoded;
+                return mode == Mode.LONG && values.oneIn(4) ? withNeedlessPrefix(encoded, ip) : encoded;
             }
         }
         throw new IllegalArgumentException("cannot encode " + Forms.nameOf(code) + " in " + mode);
+    }
+
+    /** Adds a prefix that changes nothing, or a LOCK that makes the instruction invalid, if the one picked is such. */
+    private Encoded withNeedlessPrefix(Encoded plain, long ip) {
+        byte prefix = PREFIXES[random.nextInt(PREFIXES.length)];
+        ByteBuffer bytes =
+                ByteBuffer.allocate(plain.bytes.capacity() + 1).put(prefix).put(plain.bytes.duplicate());
+        Instruction decoded = new Decoder(mode.bitness, bytes.array(), ip).decode();
+        boolean branches = plain.instruction.getFlowControl() != FlowControl.NEXT;
+        if ((branches && prefix == OPERAND_SIZE) || plain.instruction.isLoopcc()) {
+            return plain; // The vendors differ on these.
+        }
+        if (decoded.getCode() == plain.instruction.getCode()) {
+            return new Encoded(decoded, bytes);
+        }
+        boolean locked = prefix == LOCK && decoded.isInvalid() && !plain.instruction.isPrivileged();
+        return locked ? new Encoded(plain.instruction, bytes) : plain;
     }
 
     /** Gives null for operands that do not go together, such as AH and R8. */

@@ -17,10 +17,10 @@ import java.nio.ByteBuffer;
 import org.backplane.api.engine.CpuState;
 
 /**
- * What the architecture leaves to each CPU. Wherever our result is as good as the host's, this copies ours over the
- * host's, so that all that still differs is a fault of ours.
+ * What the architecture leaves to each CPU. Wherever our result is as good as the oracle's, this copies ours over the
+ * oracle's, so that all that still differs is a fault of ours.
  */
-record Latitude(Mode mode, Snapshot start, Snapshot host, Snapshot ours) {
+record Latitude(Mode mode, Snapshot start, Snapshot theirs, Snapshot ours) {
     private static final int[] ICED_FLAGS = {
         RflagsBits.CF, RflagsBits.PF, RflagsBits.AF, RflagsBits.ZF, RflagsBits.SF, RflagsBits.OF
     };
@@ -42,12 +42,12 @@ record Latitude(Mode mode, Snapshot start, Snapshot host, Snapshot ours) {
             allow(Snapshot.FSW, (undefinedFlags & ICED_CONDITION_CODES[i]) != 0 ? FSW_BITS[i] : 0);
         }
         allowStaleFaultAddress();
-        long faultAddress = host.registers().getLong(Snapshot.CR2);
-        if (host.vector() == Snapshot.PAGE_FAULT
+        long faultAddress = theirs.registers().getLong(Snapshot.CR2);
+        if (theirs.vector() == Snapshot.PAGE_FAULT
                 && (faultAddress < Kernel.RAM_SIZE || faultAddress >= LINUX_TASK_SIZE)) {
             allow(Snapshot.ERROR_CODE, 1); // Each kernel has pages of its own present.
         }
-        if ((host.registers().get(Snapshot.FSW) & ERROR_SUMMARY) == 0) {
+        if ((theirs.registers().get(Snapshot.FSW) & ERROR_SUMMARY) == 0) {
             // Many CPUs keep these only while an exception is pending.
             allow(Snapshot.FOP, 0xffff);
             allow(Snapshot.FIP, -1);
@@ -55,8 +55,8 @@ record Latitude(Mode mode, Snapshot start, Snapshot host, Snapshot ours) {
         }
         for (int selector : new int[] {Snapshot.DS, Snapshot.ES, Snapshot.FS, Snapshot.GS}) {
             // Some CPUs clear the privilege bits of a null selector on their way back to the signal handler.
-            if (host.registers().getChar(selector) == 0 && ours.registers().getChar(selector) <= 3) {
-                host.registers().putChar(selector, ours.registers().getChar(selector));
+            if (theirs.registers().getChar(selector) == 0 && ours.registers().getChar(selector) <= 3) {
+                theirs.registers().putChar(selector, ours.registers().getChar(selector));
             }
         }
         if (mode != Mode.LONG) {
@@ -69,18 +69,18 @@ record Latitude(Mode mode, Snapshot start, Snapshot host, Snapshot ours) {
 
     /** CR2 is left from an earlier run, unless this one ended in a page fault. */
     void allowStaleFaultAddress() {
-        allow(Snapshot.CR2, host.vector() == Snapshot.PAGE_FAULT ? 0 : -1);
+        allow(Snapshot.CR2, theirs.vector() == Snapshot.PAGE_FAULT ? 0 : -1);
     }
 
     /** What holds after one instruction. */
     void allowFor(Instruction instruction) {
         if (mode != Mode.LONG && ours.rip() == instruction.getIP() && qemuMissesFault(instruction)) {
-            host.registers().put(0, ours.registers(), 0, Snapshot.SIZE);
-            host.data().put(0, ours.data(), 0, DATA_SIZE);
+            theirs.registers().put(0, ours.registers(), 0, Snapshot.SIZE);
+            theirs.data().put(0, ours.data(), 0, DATA_SIZE);
         }
-        boolean faulted = host.rip() == instruction.getIP() && host.vector() != Snapshot.DEBUG;
+        boolean faulted = theirs.rip() == instruction.getIP() && theirs.vector() != Snapshot.DEBUG;
         allowAlways(faulted ? 0 : instruction.getRflagsUndefined());
-        if (instruction.isStringInstruction() && host.vector() == Snapshot.DEBUG) {
+        if (instruction.isStringInstruction() && theirs.vector() == Snapshot.DEBUG) {
             allow(Snapshot.RFLAGS, RESUME_FLAG); // Only Intel sets it for a trap between two iterations.
         }
         if (faulted) {
@@ -129,11 +129,11 @@ record Latitude(Mode mode, Snapshot start, Snapshot host, Snapshot ours) {
         if (MemorySize.getSize(instruction.getMemorySize()) > 8) {
             allow(Snapshot.CR2, PAGE - 1);
         }
-        if (instruction.getMnemonic() == Mnemonic.MASKMOVQ && ours.vector() == host.vector()) {
+        if (instruction.getMnemonic() == Mnemonic.MASKMOVQ && ours.vector() == theirs.vector()) {
             // It may or may not have taken over the x87's stack by then.
-            host.registers().put(0, ours.registers(), 0, Snapshot.XMM0);
+            theirs.registers().put(0, ours.registers(), 0, Snapshot.XMM0);
         }
-        if (ours.rip() == host.rip() && mayMeetTwoFaults(instruction)) {
+        if (ours.rip() == theirs.rip() && mayMeetTwoFaults(instruction)) {
             allowAnyFault();
         }
         if (mode != Mode.LONG) {
@@ -142,7 +142,7 @@ record Latitude(Mode mode, Snapshot start, Snapshot host, Snapshot ours) {
             allow(Snapshot.ERROR_CODE, -1);
             allow(Snapshot.RFLAGS, ARITHMETIC_FLAGS);
             if (instruction.isStackInstruction()) {
-                host.data().put(0, ours.data(), 0, DATA_SIZE);
+                theirs.data().put(0, ours.data(), 0, DATA_SIZE);
             }
         }
     }
@@ -150,17 +150,19 @@ record Latitude(Mode mode, Snapshot start, Snapshot host, Snapshot ours) {
     /** QEMU checks neither the limit of the code segment nor the stack that ENTER leaves. */
     private boolean qemuMissesFault(Instruction instruction) {
         boolean transfers = instruction.getFlowControl() != FlowControl.NEXT;
-        long target = host.rip() & 0xffff_ffffL;
+        long target = theirs.rip() & 0xffff_ffffL;
         return instruction.getMnemonic() == Mnemonic.ENTER
-                ? host.completed()
-                : transfers && target > 0xffff && host.registers().getChar(Snapshot.CS) == AddressSpace.CODE_16;
+                ? theirs.completed()
+                : transfers && target > 0xffff && theirs.registers().getChar(Snapshot.CS) == AddressSpace.CODE_16;
     }
 
     private boolean mayMeetTwoFaults(Instruction instruction) {
-        boolean inMemory = isFaultInMemory(host) || isFaultInMemory(ours);
+        boolean inMemory = isFaultInMemory(theirs) || isFaultInMemory(ours);
         boolean severalChecks = instruction.getFlowControl() != FlowControl.NEXT
                 || Forms.nameOf(instruction.getCode()).matches("FXSAVE.*|FXRSTOR.*");
-        return inMemory ? severalChecks || mode != Mode.LONG : hasBadReturnAddress(instruction);
+        long address = ours.registers().getLong(Snapshot.CR2);
+        boolean nearNonCanonical = ours.vector() == Snapshot.PAGE_FAULT && address >= LINUX_TASK_SIZE;
+        return inMemory ? severalChecks || nearNonCanonical || mode != Mode.LONG : hasBadReturnAddress(instruction);
     }
 
     private static boolean isFaultInMemory(Snapshot snapshot) {
@@ -191,10 +193,10 @@ record Latitude(Mode mode, Snapshot start, Snapshot host, Snapshot ours) {
     private void allowEstimates(Instruction instruction) {
         for (int lane = 0; lane < 4; lane++) {
             int offset = Snapshot.XMM0 + 16 * Register.getNumber(instruction.getOp0Register()) + 4 * lane;
-            float theirs = host.registers().getFloat(offset);
+            float their = theirs.registers().getFloat(offset);
             float our = ours.registers().getFloat(offset);
-            boolean nearUnderflow = Math.max(Math.abs(theirs), Math.abs(our)) <= Float.MIN_NORMAL * 1.001f;
-            if (Math.abs(theirs - our) < Math.abs(theirs) * 0x3p-12f || (nearUnderflow && theirs != our)) {
+            boolean nearUnderflow = Math.max(Math.abs(their), Math.abs(our)) <= Float.MIN_NORMAL * 1.001f;
+            if (Math.abs(their - our) < Math.abs(their) * 0x3p-12f || (nearUnderflow && their != our)) {
                 allow(offset, 0xffff_ffffL);
             }
         }
@@ -204,8 +206,8 @@ record Latitude(Mode mode, Snapshot start, Snapshot host, Snapshot ours) {
     private void allowLastBits() {
         allow(Snapshot.FSW, FSW_BITS[1]);
         for (int offset = Snapshot.ST0; offset < Snapshot.ST0 + 32; offset += 16) {
-            BigInteger distance = rank(host.registers(), offset).subtract(rank(ours.registers(), offset));
-            boolean finite = (~host.registers().getChar(offset + 8) & 0x7fff) != 0;
+            BigInteger distance = rank(theirs.registers(), offset).subtract(rank(ours.registers(), offset));
+            boolean finite = (~theirs.registers().getChar(offset + 8) & 0x7fff) != 0;
             if (finite && distance.abs().compareTo(BigInteger.TWO) <= 0) {
                 allow(offset, -1);
                 allow(offset + 8, 0x7fff);
@@ -247,13 +249,13 @@ record Latitude(Mode mode, Snapshot start, Snapshot host, Snapshot ours) {
         for (UsedMemory access : StateMaker.accessesOf(instruction)) {
             long first = StateMaker.linearAddress(access, mode, start) + offset - DATA;
             for (long i = Math.max(first, 0); i < Math.min(first + size, DATA_SIZE); i++) {
-                host.data().put((int) i, ours.data().get((int) i));
+                theirs.data().put((int) i, ours.data().get((int) i));
             }
         }
     }
 
     private void allow(int offset, long bits) {
-        ByteBuffer registers = host.registers();
+        ByteBuffer registers = theirs.registers();
         registers.putLong(
                 offset, (registers.getLong(offset) & ~bits) | (ours.registers().getLong(offset) & bits));
     }

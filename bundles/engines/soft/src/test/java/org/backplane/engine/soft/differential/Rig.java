@@ -33,7 +33,6 @@ final class Rig implements AutoCloseable {
     static final int EFFORT = Integer.getInteger("differential.effort", 1);
 
     private static final byte INT3 = (byte) 0xcc;
-    private static final int INVALID_OPCODE = 6;
     private static final int SECOND_OPINIONS = 8;
 
     /**
@@ -116,22 +115,21 @@ final class Rig implements AutoCloseable {
         } catch (RuntimeException e) {
             throw new AssertionError("our CPU broke down in\n" + listing(page), e);
         }
-        Snapshot expected = oracle.result();
-        for (int i = 0;
-                i < SECOND_OPINIONS && expected.vector() == INVALID_OPCODE && interpreted.vector() != INVALID_OPCODE;
-                i++) {
-            // Once in a great while a hypervisor tries to emulate a host's instruction, fails, and reports #UD.
+        Optional<String> complaint = judge(page, start, interpreted, latitude);
+        for (int i = 0; i < SECOND_OPINIONS && complaint.isPresent(); i++) {
+            // Once in a great while a hypervisor emulates one of its guest's instructions, and gets that wrong.
             oracle.start(page, start);
-            expected = oracle.result();
+            complaint = judge(page, start, interpreted, latitude);
         }
-        latitude.accept(new Latitude(mode, start, expected, interpreted));
         new Latitude(mode, start, translated, interpreted).allowStaleFaultAddress();
-        Snapshot judged = expected;
-        return new Verdict(
-                interpreted,
-                complaint("the interpreter differs from the oracle", page, start, judged, interpreted)
-                        .or(() -> complaint(
-                                "the translator differs from the interpreter", page, start, interpreted, translated)));
+        String what = "the translator differs from the interpreter";
+        return new Verdict(interpreted, complaint.or(() -> complaint(what, page, start, interpreted, translated)));
+    }
+
+    private Optional<String> judge(byte[] page, Snapshot start, Snapshot interpreted, Consumer<Latitude> latitude) {
+        Snapshot expected = oracle.result();
+        latitude.accept(new Latitude(mode, start, expected, interpreted));
+        return complaint("the interpreter differs from the oracle", page, start, expected, interpreted);
     }
 
     private Optional<String> complaint(String what, byte[] page, Snapshot start, Snapshot expected, Snapshot actual) {

@@ -115,13 +115,13 @@ class SequenceTest {
     }
 
     private static void allow(Latitude latitude, Sequence sequence) {
-        Snapshot host = latitude.host();
-        Step last = sequence.steps().get(host.completed() ? host.rip() - 1 : host.rip());
+        Snapshot end = latitude.theirs();
+        Step last = sequence.steps().get(end.completed() ? end.rip() - 1 : end.rip());
         if (last == null) {
             return; // The program has lost its way, which the comparison will show.
         }
         latitude.allowAlways(last.undefinedFlags());
-        if (!host.completed()) {
+        if (!end.completed()) {
             latitude.allowAtFault(last.instruction());
         }
     }
