@@ -169,6 +169,8 @@ final class Rig implements AutoCloseable {
         interpreter.close();
         translator.close();
         assertThat(warnings.list).isEmpty();
-        assertThat(translations).isGreaterThanOrEqualTo(programs);
+        if (mode != Mode.SEGMENTED_16) { // Only code with flat segments is ever translated.
+            assertThat(translations).isGreaterThanOrEqualTo(programs);
+        }
     }
 }

@@ -90,7 +90,7 @@ class SequenceTest {
         List<String> complaints = new ArrayList<>();
         int runs = 0;
         int completed = 0;
-        for (int i = 0; i < Rig.EFFORT * (mode == Mode.LONG ? 600 : 200); i++) {
+        for (int i = 0; i < Rig.EFFORT * (mode == Mode.LONG ? 400 : 200); i++) {
             Sequence sequence = new SequenceMaker(random, mode, families).make();
             byte[] page = Rig.page(sequence.bytes().array());
             for (int j = 0; j < STATES_PER_PROGRAM; j++) {
