@@ -75,6 +75,9 @@ public class BundleLifecycleIT extends InContainer {
         shell("update " + TALLY).text();
         expectOnBoth("tally0", "ready 2");
 
+        shell("refresh; refresh " + TALLY).text();
+        expectOnBoth("tally0", "ready 2");
+
         shell("uninstall " + TALLY).text();
         expectOnBoth("tally0", "absent");
     }

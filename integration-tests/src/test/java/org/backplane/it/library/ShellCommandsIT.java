@@ -96,6 +96,14 @@ class ShellCommandsIT {
     }
 
     @Test
+    void aSoftResetKeepsTheDevicesStateAndAPlainOneDoesNot() throws IOException {
+        shell("vm:pause box; vm:reset --soft box");
+        assertThat(shell("pdm:info box uart0")).containsPattern("state.thrEmptyPending +true");
+        shell("vm:reset box");
+        assertThat(shell("pdm:info box uart0")).containsPattern("state.thrEmptyPending +false");
+    }
+
+    @Test
     void startTakesTheOptionsOfRunAndKeepsTheirWordsAsTyped() throws Exception {
         shell("cd '" + directory + "'; vm:start --name 007 --paused --kernel echo --append 1e3 --append 'a=b c'");
         try {

@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.concurrent.CountDownLatch;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.felix.gogo.runtime.CommandSessionImpl;
@@ -24,8 +25,10 @@ import org.jspecify.annotations.Nullable;
 import org.osgi.framework.Bundle;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.BundleException;
+import org.osgi.framework.Constants;
 import org.osgi.framework.ServiceReference;
 import org.osgi.framework.startlevel.BundleStartLevel;
+import org.osgi.framework.wiring.FrameworkWiring;
 import org.osgi.service.component.runtime.ServiceComponentRuntime;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -115,6 +118,17 @@ final class BundleCommands {
                 checkTakenUp(bundle);
             }
         });
+    }
+
+    @Command(description = "Rewire the bundles that still use an old or uninstalled version of a library.")
+    void refresh(@Parameters(paramLabel = "BUNDLE", description = BUNDLE) @Nullable List<String> names)
+            throws InterruptedException {
+        CountDownLatch done = new CountDownLatch(1);
+        context.getBundle(Constants.SYSTEM_BUNDLE_ID)
+                .adapt(FrameworkWiring.class)
+                .refreshBundles(
+                        names == null ? null : names.stream().map(this::bundle).toList(), _ -> done.countDown());
+        done.await();
     }
 
     private static void change(Bundle bundle, Change change) {

@@ -10,6 +10,7 @@ import org.backplane.frontends.common.ProgressBar;
 import org.backplane.frontends.shell.Views.MachineView;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** The scope {@code vm}. */
@@ -64,8 +65,15 @@ final class VmCommands {
     }
 
     @Command(description = "Press a machine's reset button.")
-    void reset(@Parameters(paramLabel = "VM", description = VM) String vm) {
-        call.machine(vm).reset();
+    void reset(
+            @Parameters(paramLabel = "VM", description = VM) String vm,
+            @Option(names = "--soft", description = "Reset only the CPUs. RAM and the devices' state stay.")
+                    boolean soft) {
+        if (soft) {
+            call.machine(vm).softReset();
+        } else {
+            call.machine(vm).reset();
+        }
     }
 
     @Command(description = "Press a machine's power button, which asks the guest to shut down.")
