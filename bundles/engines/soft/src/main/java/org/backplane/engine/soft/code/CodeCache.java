@@ -14,9 +14,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One CPU's decoded and translated code: finds it, and drops it when the bytes change or there is too much of it. */
 public final class CodeCache {
-    /** The bound, in units of about one decoded instruction, or 48 bytes of heap. At it, everything is dropped. */
-    private static final int CAPACITY = 4_000_000;
-
     private static final int RECENT_REGIONS = 1 << 14;
     private static final int BLOCK_COST = 4;
     private static final int PAGE_COST = 16;
@@ -27,6 +24,7 @@ public final class CodeCache {
     private static final int MISSES_OF_A_REUSED_PAGE = 1024;
 
     private final Processor cpu;
+    private final int capacity;
     private final BlockDecoder decoder;
     private final Translator translator;
     private final BlockTable blocks = new BlockTable();
@@ -38,6 +36,7 @@ public final class CodeCache {
 
     public CodeCache(Processor cpu, Tiers tiers) {
         this.cpu = cpu;
+        this.capacity = tiers.capacity();
         this.decoder = new BlockDecoder(cpu, tiers.handlers());
         this.translator = new Translator(cpu, tiers, blocks, pages);
     }
@@ -183,7 +182,7 @@ public final class CodeCache {
     /** Housekeeping, while no code is running. */
     public void attend() {
         used += translator.attend();
-        if (used > CAPACITY) {
+        if (used > capacity) {
             clear();
         }
     }
@@ -209,7 +208,7 @@ public final class CodeCache {
 
     private void charge(int cost) {
         used += cost;
-        if (used > CAPACITY) {
+        if (used > capacity) {
             cpu.attention = true;
         }
     }

@@ -9,8 +9,16 @@ import java.util.concurrent.Executors;
  *
  * @param threshold how often a block is interpreted before it is translated; 0 for never
  * @param compiler generates the classes of regions
+ * @param capacity the bound on all code, in units of about one decoded instruction; at it, everything is dropped
  */
-public record Tiers(Handlers handlers, int threshold, Executor compiler) implements AutoCloseable {
+public record Tiers(Handlers handlers, int threshold, Executor compiler, int capacity) implements AutoCloseable {
+    /** About 170 MiB of heap. A C compiler with the kernel under it needs two thirds of that. */
+    private static final int CAPACITY = 4_000_000;
+
+    public Tiers(Handlers handlers, int threshold, Executor compiler) {
+        this(handlers, threshold, compiler, CAPACITY);
+    }
+
     public static Tiers interpreting(Handlers handlers) {
         return translatingAtOnce(handlers, 0);
     }

@@ -3,6 +3,7 @@ package org.backplane.engine.soft.differential;
 import static com.github.icedland.iced.x86.asm.AsmRegisters.al;
 
 import org.backplane.api.engine.CpuState;
+import org.backplane.engine.soft.BareMachine;
 import org.backplane.engine.soft.code.Tiers;
 
 /** Our CPU, under a {@link Kernel}. */

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.lang.foreign.MemorySegment;
 import java.util.HexFormat;
 import org.backplane.api.engine.CpuState;
+import org.backplane.engine.soft.BareMachine;
 import org.backplane.engine.soft.code.Handlers;
 import org.backplane.engine.soft.code.Tiers;
 import org.junit.jupiter.api.AfterEach;

@@ -1,48 +1,37 @@
 package org.backplane.engine.soft.system;
 
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import org.backplane.api.board.LocalApic;
-import org.backplane.api.engine.Cpu;
 import org.backplane.api.engine.CpuState;
-import org.backplane.api.engine.SystemBus;
-import org.backplane.engine.soft.SoftCpu;
+import org.backplane.engine.soft.BareMachine;
 import org.backplane.engine.soft.code.Tiers;
 
 /** A CPU with RAM, the output of a serial port, and a port that stops it. */
-final class MultibootMachine implements SystemBus {
+final class MultibootMachine extends BareMachine {
     private static final int RAM_SIZE = 8 << 20;
     private static final int ORIGIN = 1 << 20;
     private static final int ENTRY_ADDRESS = 28;
     private static final int SERIAL_PORT = 0x3f8;
     private static final int EXIT_PORT = 0xf4;
 
-    private final MemorySegment ram;
-    private final Cpu cpu;
     private final StringBuilder output = new StringBuilder();
 
-    private MultibootMachine(MemorySegment ram, Tiers tiers) {
-        this.ram = ram;
-        cpu = new SoftCpu(0, this, tiers);
+    private MultibootMachine(Tiers tiers) {
+        super(tiers, RAM_SIZE);
     }
 
     /** Runs an image that starts with its header and loads at 1 MiB, and returns what it printed. */
     static String run(Path image, Tiers tiers, int limitSeconds) throws IOException {
-        try (Arena arena = Arena.ofConfined()) {
-            MultibootMachine machine = new MultibootMachine(arena.allocate(RAM_SIZE, PAGE_SIZE), tiers);
-            machine.ram.asSlice(ORIGIN).copyFrom(MemorySegment.ofArray(Files.readAllBytes(image)));
-            try (Cpu cpu = machine.cpu) {
-                cpu.setState(machine.entryState());
-                CompletableFuture.delayedExecutor(limitSeconds, TimeUnit.SECONDS)
-                        .execute(cpu::cancel);
-                cpu.run();
-            }
+        try (MultibootMachine machine = new MultibootMachine(tiers)) {
+            machine.ram().asSlice(ORIGIN).copyFrom(MemorySegment.ofArray(Files.readAllBytes(image)));
+            machine.cpu().setState(machine.entryState());
+            CompletableFuture.delayedExecutor(limitSeconds, TimeUnit.SECONDS).execute(machine.cpu()::cancel);
+            machine.cpu().run();
             return machine.output.toString();
         }
     }
@@ -54,7 +43,7 @@ final class MultibootMachine implements SystemBus {
         state.ds = new CpuState.Segment(0x10, 0, -1, 0xc093);
         state.es = state.ds;
         state.ss = state.ds;
-        state.rip = ram.get(ValueLayout.JAVA_INT, ORIGIN + ENTRY_ADDRESS);
+        state.rip = ram().get(ValueLayout.JAVA_INT, ORIGIN + ENTRY_ADDRESS);
         return state;
     }
 
@@ -63,46 +52,7 @@ final class MultibootMachine implements SystemBus {
         if (port == SERIAL_PORT) {
             output.append((char) value);
         } else if (port == EXIT_PORT) {
-            cpu.cancel();
+            cpu().cancel();
         }
-    }
-
-    @Override
-    public long hostAddress(long page, boolean forWriting) {
-        return page < RAM_SIZE ? ram.address() + page : NOT_RAM;
-    }
-
-    @Override
-    public String machineName() {
-        return "bare";
-    }
-
-    @Override
-    public long now() {
-        return 0;
-    }
-
-    @Override
-    public void watchWrites(long page, boolean watch) {}
-
-    @Override
-    public long readMmio(long address, int size) {
-        return 0;
-    }
-
-    @Override
-    public void writeMmio(long address, int size, long value) {}
-
-    @Override
-    public int readPort(int port, int size) {
-        return 0;
-    }
-
-    @Override
-    public void guestError(String message) {}
-
-    @Override
-    public LocalApic localApic() {
-        throw new UnsupportedOperationException();
     }
 }

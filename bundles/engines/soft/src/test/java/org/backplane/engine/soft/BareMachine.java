@@ -1,33 +1,33 @@
-package org.backplane.engine.soft.differential;
+package org.backplane.engine.soft;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import org.backplane.api.board.LocalApic;
 import org.backplane.api.engine.Cpu;
 import org.backplane.api.engine.SystemBus;
-import org.backplane.engine.soft.SoftCpu;
 import org.backplane.engine.soft.code.Tiers;
 
 /** A CPU and RAM, and nothing else. A write to any port stops the CPU. */
-final class BareMachine implements SystemBus, LocalApic, AutoCloseable {
+public class BareMachine implements SystemBus, LocalApic, AutoCloseable {
     private final Arena arena = Arena.ofShared();
     private final MemorySegment ram;
     private final Cpu cpu;
 
-    BareMachine(Tiers tiers, int ramSize) {
+    @SuppressWarnings("this-escape") // the CPU does not use its bus before it runs
+    public BareMachine(Tiers tiers, int ramSize) {
         ram = arena.allocate(ramSize, PAGE_SIZE);
         cpu = new SoftCpu(0, this, tiers);
     }
 
-    MemorySegment ram() {
+    public MemorySegment ram() {
         return ram;
     }
 
-    Cpu cpu() {
+    public Cpu cpu() {
         return cpu;
     }
 
-    void runToPortWrite() {
+    public void runToPortWrite() {
         Cpu.Exit exit = cpu.run();
         if (exit != Cpu.Exit.CANCELLED) {
             throw new IllegalStateException("the CPU stopped with " + exit);
