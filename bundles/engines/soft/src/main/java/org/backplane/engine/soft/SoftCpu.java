@@ -7,6 +7,7 @@ import java.util.concurrent.locks.LockSupport;
 import org.backplane.api.engine.Cpu;
 import org.backplane.api.engine.CpuState;
 import org.backplane.api.engine.SystemBus;
+import org.backplane.engine.soft.code.Calls;
 import org.backplane.engine.soft.code.Op;
 import org.backplane.engine.soft.code.Tiers;
 import org.backplane.engine.soft.cpu.Fault;
@@ -106,7 +107,7 @@ public final class SoftCpu implements Cpu {
                 cpu.interruptShadow = false;
                 cpu.clearFlags(Rflags.RF);
             }
-            run(cpu.code.start(), cpu);
+            Calls.run(cpu);
         } catch (Fault fault) {
             cpu.rip = cpu.currentInstruction();
             return cpu.interrupts.fault(fault);
@@ -116,12 +117,6 @@ public final class SoftCpu implements Cpu {
             return execute(true);
         }
         return cpu.debugRegisters.trapIfDue();
-    }
-
-    private static void run(@Nullable Op first, Processor cpu) {
-        for (Op op = first; op != null; ) {
-            op = op.execute(cpu);
-        }
     }
 
     @Override

@@ -87,7 +87,9 @@ final class Block {
         return flow.fallsThrough() ? (Link) ops[ops.length - (flow.jumps() ? 2 : 1)] : null;
     }
 
-    boolean isMostlyTaken() {
+    boolean callsAndReturnsInPage() { return flow.isCall() && offset() + bytes.length < SystemBus.PAGE_SIZE; }
+
+ boolean isMostlyTaken() {
         Link taken = taken();
         Link fallThrough = fallThrough();
         return taken != null && (fallThrough == null || taken.count > fallThrough.count);

@@ -42,28 +42,28 @@ public final class CodeCache {
     }
 
     /** The code at RIP. */
-    public @Nullable Op start() {
-        return new Mode(cpu.mode).isFlat() && !cpu.stepping
-                ? jump(cpu.rip)
-                : find(cpu.rip).enter(cpu, 1);
+    @Nullable Op start() {
+        return new Mode(cpu.mode).isFlat() && !cpu.stepping ? jump(cpu.rip) : find(cpu.rip).enter(cpu, 1);
     }
 
     /** In a flat mode: the code at the target of an indirect jump. */
-    public @Nullable Op jump(long rip) {
+    @Nullable Op jump(long rip) {
+        RegionOp region = recentRegion(rip);
+        return region != null ? region : jumpSlowly(rip);
+    }
+
+    /** In a flat mode: the region at an address, ready to run, if it is at hand. */
+    @Nullable RegionOp recentRegion(long rip) {
+        long key = Block.key(Tlb.fetchAddress(cpu.tlb, rip), cpu.mode);
+        RegionOp region = recentRegions[recentIndex(key)];
+        return region != null && region.isReady(cpu, key, rip) ? region : null;
+    }
+
+    private @Nullable Op jumpSlowly(long rip) {
         if (cpu.attention) {
             cpu.rip = rip;
             return null;
         }
-        long key = Block.key(Tlb.fetchAddress(cpu.tlb, rip), cpu.mode);
-        RegionOp region = recentRegions[recentIndex(key)];
-        if (region != null && region.key == key) {
-            cpu.slots[Slots.CODE_BASE] = Block.pageOf(rip);
-            return region;
-        }
-        return jumpSlowly(rip);
-    }
-
-    private @Nullable Op jumpSlowly(long rip) {
         Op op = find(rip).enter(cpu, 1);
         if (op instanceof RegionOp region) {
             recentRegions[recentIndex(region.key)] = region;

@@ -35,9 +35,8 @@ enum Flow {
         return this == INDIRECT_JUMP || this == INDIRECT_CALL || this == RETURN;
     }
 
-    boolean jumps() {
-        return isDirect() || isIndirect();
-    }
+    /** Whether there is a link for the jump. A return needs none. */
+ boolean jumps() { return isDirect() || this == INDIRECT_JUMP || this == INDIRECT_CALL; }
 
     boolean isCall() {
         return this == CALL || this == INDIRECT_CALL;

@@ -74,7 +74,7 @@ public final class Handlers {
         } else if (ending instanceof Ending.Jump) {
             ir.exit(TAKEN);
         } else if (ending instanceof Ending.Indirect indirect) {
-            ir.exit(INDIRECT, indirect.target());
+            ir.exit(indirect.transfer() == Ending.Transfer.RETURN ? Calls.RETURN : INDIRECT, indirect.target());
         }
         Flow flow = Flow.of(ending);
         Class<? extends Op> parent = flow.jumps() ? JumpOp.class : InstructionOp.class;

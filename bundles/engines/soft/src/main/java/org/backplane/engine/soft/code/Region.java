@@ -16,7 +16,9 @@ final class Region {
         @Nullable
         Node fallThrough;
 
-        /** Where an indirect jump is expected to go. */
+        @Nullable Node returnSite;
+
+ /** Where an indirect jump is expected to go. */
         final List<Node> predicted = new ArrayList<>();
 
         final boolean isMostlyTaken;

@@ -48,26 +48,19 @@ final class RegionCompiler {
     private static final Helper FETCH_ADDRESS = Helper.ordered(Tlb.class, "fetchAddress");
     private static final Helper CHECK_CONTINUATION = Helper.faulting(CodeCache.class, "checkContinuation");
     private static final ClassDesc REGION_OP = Emitter.describe(RegionOp.class);
-    private static final MethodTypeDesc CHAIN = MethodTypeDesc.of(OpClasses.OP, Emitter.PROCESSOR, CD_long, CD_int);
-    private static final ClassDesc CODE_CACHE = Emitter.describe(CodeCache.class);
 
     private final CodeBuilder code;
     private final Mode mode;
-    private final List<Op> exits;
+    private final RegionExits exits;
     private final Map<Node, Label> labels = new HashMap<>();
     private final Set<Node> written = new HashSet<>();
     private final Queue<Runnable> pending = new ArrayDeque<>();
-    private final Label throughLink;
-    private final Label throughDetour;
-    private final Label throughLookUp;
+    
 
     private RegionCompiler(CodeBuilder code, Mode mode, List<Op> exits) {
         this.code = code;
         this.mode = mode;
-        this.exits = exits;
-        this.throughLink = code.newLabel();
-        this.throughDetour = code.newLabel();
-        this.throughLookUp = code.newLabel();
+        this.exits = new RegionExits(code, exits);
     }
 
     /** The region's code, or null if it is too long for HotSpot to compile. */
@@ -104,25 +97,7 @@ final class RegionCompiler {
         while (!pending.isEmpty()) {
             pending.remove().run();
         }
-        writeExits();
-    }
-
-    /** All exits of a kind share their code, so that HotSpot inlines each look-up once. */
-    private void writeExits() {
-        code.labelBinding(throughLink).invokevirtual(REGION_OP, "chain", CHAIN).areturn();
-        code.labelBinding(throughDetour)
-                .aload(0)
-                .getfield(REGION_OP, "exits", OpClasses.OP.arrayType())
-                .swap()
-                .aaload()
-                .areturn();
-        code.labelBinding(throughLookUp)
-                .aload(Emitter.CPU_LOCAL)
-                .getfield(Emitter.PROCESSOR, "code", CODE_CACHE)
-                .dup_x2()
-                .pop()
-                .invokevirtual(CODE_CACHE, "jump", MethodTypeDesc.of(OpClasses.OP, CD_long))
-                .areturn();
+        exits.writeSharedCode();
     }
 
     private void trace(Node first) {
@@ -143,7 +118,7 @@ final class RegionCompiler {
         }
         Ending ending = new Ending.Next();
         for (Instruction instruction : Decoders.instructions(block)) {
-            ir.allowDetour(node.groupsAccesses ? detour(block, (int) instruction.getIP()) : null);
+            ir.allowDetour(node.groupsAccesses ? exits.detour(block, (int) instruction.getIP()) : null);
             ending = Lifter.lift(ir, mode, instruction);
         }
         if (ending instanceof Ending.Left) {
@@ -159,7 +134,10 @@ final class RegionCompiler {
         }
         Edge edge = edge(node, taken);
         Node target = edge.target;
-        if (target != null && !target.startsTrace) {
+        if (target == null && block.callsAndReturnsInPage()) {
+ ir.exit(exits.call(edge.link, afterReturn(node)), returnAddress(ir, block));
+ return null; }
+ if (target != null && !target.startsTrace) {
             enterPage(ir, edge, target);
             return target;
         }
@@ -178,29 +156,22 @@ final class RegionCompiler {
     private void sideExit(Ir ir, Value condition, Edge edge) {
         Node target = edge.target;
         if (target == null) {
-            ir.exitIf(condition, through(edge.link));
+            ir.exitIf(condition, exits.through(edge.link));
         } else if (edge.link.staysInPage && !written.contains(target)) {
             ir.exitIf(condition, new Exit.To(label(target)));
         } else {
-            Label stub = code.newLabel();
-            ir.exitIf(condition, new Exit.To(stub));
-            pending.add(() -> {
-                code.labelBinding(stub);
-                Ir rest = new Ir();
-                jump(rest, edge);
-                Emitter.emit(code, rest);
-            });
+            ir.exitIf(condition, new Exit.To(stub(edge)));
         }
     }
 
     private void jump(Ir ir, Edge edge) {
         Node target = edge.target;
         if (target == null) {
-            ir.exit(through(edge.link));
+            ir.exit(exits.through(edge.link));
             return;
         }
         if (written.contains(target)) {
-            ir.exitIf(ir.call(ATTENTION), through(edge.link));
+            ir.exitIf(ir.call(ATTENTION), exits.through(edge.link));
         }
         enterPage(ir, edge, target);
         ir.exit(new Exit.To(label(target)));
@@ -211,40 +182,51 @@ final class RegionCompiler {
             Value base =
                     ir.get(Slots.CODE_BASE).add(Block.pageOf(edge.link.offset)).zeroExtend(mode.codeSize());
             Value found = ir.call(FETCH_ADDRESS, base);
-            ir.exitIf(found.isNotEqual(ir.constant(Block.pageOf(target.block.address))), through(edge.link));
+            ir.exitIf(found.isNotEqual(ir.constant(Block.pageOf(target.block.address))), exits.through(edge.link));
             ir.set(Slots.CODE_BASE, base);
         }
     }
 
     private void indirect(Ir ir, Node node, Value rip) {
-        Exit lookUp = new Exit.Through(exit -> exit.goto_(throughLookUp));
-        if (!node.predicted.isEmpty()) {
+ Value returnAddress = returnAddress(ir, node.block);
+ if (!node.predicted.isEmpty()) {
             if (node.predicted.stream().anyMatch(written::contains)) {
-                ir.exitIf(ir.call(ATTENTION), lookUp, rip);
+                ir.exitIf(ir.call(ATTENTION), exits.lookUp(), rip);
             }
-            ir.set(Slots.CODE_BASE, rip.and(-SystemBus.PAGE_SIZE));
             Value found = ir.call(FETCH_ADDRESS, rip);
+            ir.set(Slots.CODE_BASE, rip.and(-SystemBus.PAGE_SIZE));
             for (Node target : node.predicted) {
                 ir.exitIf(found.isEqual(ir.constant(target.block.address)), new Exit.To(label(target)));
             }
+            } if (node.block.callsAndReturnsInPage()) {
+            ir.exit(exits.callIndirect(afterReturn(node)), rip, returnAddress, rip);
+        } else {
+            ir.exit(node.block.flow == Flow.RETURN ? Calls.RETURN : exits.lookUp(), rip);
         }
-        ir.exit(lookUp, rip);
     }
 
-    private Exit through(Link link) {
-        return new Exit.Through(_ -> {
-            code.aload(0).aload(Emitter.CPU_LOCAL).loadConstant(link.offset);
-            leaveBy(link, throughLink);
+    private static Value returnAddress(Ir ir, Block call) {
+        return ir.get(Slots.CODE_BASE).add((long) call.offset() + call.bytes.length);
+    }
+
+    private Label afterReturn(Node call) {
+        Block block = call.block;
+        if (call.returnSite != null) {
+            return label(call.returnSite);
+        }
+        return stub(new Edge(new Link(block.address, block.mode, (long) block.offset() + block.bytes.length), null));
+    }
+
+    /** A trace that does nothing but follow an edge. */
+    private Label stub(Edge edge) {
+        Label stub = code.newLabel();
+        pending.add(() -> {
+            code.labelBinding(stub);
+            Ir ir = new Ir();
+            jump(ir, edge);
+            Emitter.emit(code, ir);
         });
-    }
-
-    private Exit detour(Block block, int offset) {
-        return new Exit.Through(_ -> leaveBy(new Detour(block, offset), throughDetour));
-    }
-
-    private void leaveBy(Op exit, Label way) {
-        code.loadConstant(exits.size()).goto_(way);
-        exits.add(exit);
+        return stub;
     }
 
     /** The start of a node's trace, which is written once something leads there. */

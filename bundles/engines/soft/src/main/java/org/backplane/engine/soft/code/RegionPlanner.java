@@ -22,12 +22,16 @@ final class RegionPlanner {
     static final int MAX_INSTRUCTIONS = Integer.getInteger("max", 150);
 
     /** Code that another region has is copied only this far: enough for a stub, an epilogue or a small function. */
-    private static final int MAX_COPIED = Integer.getInteger("copy", 12);
+    private static final int MAX_COPIED = Integer.getInteger("copy", 32);
 
     /** An edge is followed if it was taken this fraction of the times that make a block hot. */
     private static final int WARM_FRACTION = Integer.getInteger("warm", 32);
 
-    private static final int MAX_PREDICTIONS = 4;
+    /** A function that is longer than this on its likely way is called, not taken into the caller's region. */
+ private static final int MAX_INLINED = Integer.getInteger("inline", 24);
+
+ private static final int PREDECESSOR_FRACTION = Integer.getInteger("pred", 8);
+ private static final int MAX_PREDICTIONS = 4;
 
     /** An edge, and how many instructions the way to it has copied. */
     private record Edge(Block target, long count, int copied) {}
@@ -37,14 +41,42 @@ final class RegionPlanner {
     private final Map<Block, Node> nodes = new LinkedHashMap<>();
     private final Queue<Edge> frontier = new PriorityQueue<>((a, b) -> Long.compare(b.count, a.count));
 
-    RegionPlanner(BlockTable blocks, int threshold) {
+    private int room;
+
+ RegionPlanner(BlockTable blocks, int threshold) {
         this.blocks = blocks;
         this.threshold = threshold;
     }
 
-    Region plan(Block seed) {
-        int room = Math.max(seed.regionLimit, seed.instructionCount);
+    /** Plans around a block, given all blocks of its page. */
+    Region plan(Block seed, List<Block> neighbours) {
+        room = Math.max(seed.regionLimit, seed.instructionCount);
         frontier.add(new Edge(seed, 0, 0));
+        List<Block> warm = neighbours.stream().filter(block -> !block.isClaimed && !block.isDropped() && runs(block) >= threshold / PREDECESSOR_FRACTION).toList();
+        // Growing backwards too keeps a function in one piece, wherever in it the seed was.
+        while (grow()) {
+            for (Block block : warm) {
+                if (!nodes.containsKey(block) && leadsIntoRegion(block)) {
+                    frontier.add(new Edge(block, runs(block), 0));
+                }
+            }
+        }
+        Objects.requireNonNull(nodes.get(seed)).startsTrace = true;
+        connect();
+        return new Region(List.copyOf(nodes.values()));
+    }
+
+    private boolean leadsIntoRegion(Block block) {
+        return isOwn(likelyTarget(block.fallThrough())) || isOwn(block.flow.isCall() ? returnSite(block) : likelyTarget(block.taken()));
+    }
+
+    private boolean isOwn(@Nullable Block block) {
+        return block != null && !block.isClaimed && nodes.containsKey(block);
+    }
+
+    /** Takes in what the frontier leads to, and says whether that was anything. */
+    private boolean grow() {
+        int before = nodes.size();
         for (Edge edge = frontier.poll(); edge != null; edge = frontier.poll()) {
             Block block = edge.target;
             int copied = block.isClaimed ? edge.copied + block.instructionCount : 0;
@@ -54,14 +86,10 @@ final class RegionPlanner {
                 room -= block.instructionCount;
                 nodes.put(block, new Node(block));
                 offerSuccessors(block, copied);
-            }
-        }
-        Objects.requireNonNull(nodes.get(seed)).startsTrace = true;
-        connect();
-        return new Region(List.copyOf(nodes.values()));
-    }
+            } }
+ return nodes.size() > before; }
 
-    /** Whether the likely way from a block comes to an indirect jump or back here. Only then does a copy save an exit. */
+ /** Whether the likely way from a block comes to an indirect jump or back here. Only then does a copy save an exit. */
     private boolean endsSoon(@Nullable Block block, int instructions) {
         if (block == null || block.flow == Flow.LEAVE || block.flow.isCall() || block.instructionCount > instructions) {
             return block != null && nodes.containsKey(block);
@@ -75,9 +103,7 @@ final class RegionPlanner {
 
     private void offerSuccessors(Block block, int copied) {
         offer(block.fallThrough(), copied);
-        if (block.flow != Flow.RETURN) {
-            offer(block.taken(), copied);
-        }
+        if (!block.flow.isCall() || endsSoon(likelyTarget(block.taken()), MAX_INLINED)) { offer(block.taken(), copied); }
         offer(returnSite(block), runs(block), copied);
     }
 
@@ -100,15 +126,16 @@ final class RegionPlanner {
             node.fallThrough = connect(block.fallThrough(), inflow);
             if (block.flow.isDirect()) {
                 node.taken = connect(block.taken(), inflow);
-            } else if (block.flow != Flow.RETURN) {
+            } else {
                 predict(node, nodes.get(likelyTarget(block.taken())));
             }
         }
         for (Node node : nodes.values()) {
             Node site = nodes.get(returnSite(node.block));
             if (site != null) {
-                predictReturns(nodes.get(likelyTarget(node.block.taken())), site, new HashSet<>());
-            }
+ node.returnSite = site;
+ site.startsTrace = true;
+ predictReturns(nodes.get(likelyTarget(node.block.taken())), site, new HashSet<>()); }
         }
         for (Node node : nodes.values()) {
             long fromOutside = runs(node.block) - inflow.getOrDefault(node, 0L);
@@ -155,8 +182,7 @@ final class RegionPlanner {
     }
 
     private @Nullable Block returnSite(Block block) {
-        boolean inPage = block.offset() + block.bytes.length < SystemBus.PAGE_SIZE;
-        return block.flow.isCall() && inPage ? blocks.get(block.key + block.bytes.length) : null;
+        return block.callsAndReturnsInPage() ? blocks.get(block.key + block.bytes.length) : null;
     }
 
     private long runs(Block block) {

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -87,14 +88,15 @@ final class Translator {
     }
 
     private boolean startHottest() {
-        candidates.removeIf(block -> block.isClaimed || block.isDropped());
+        candidates.removeIf(block -> block.coolness > 0 || block.isClaimed || block.isDropped());
         if (candidates.isEmpty()) {
             return false;
         }
         Block hottest = Collections.min(candidates, Comparator.comparingInt(block -> block.coolness));
-        Region region = new RegionPlanner(blocks, tiers.threshold()).plan(hottest);
+        Region region = new RegionPlanner(blocks, tiers.threshold()).plan(hottest, Objects.requireNonNull(pages.get(hottest.address)).blocks);
         region.entries().forEach(node -> node.block.isClaimed = true);
-        inFlight++;
+        coolInterior(region);
+ inFlight++;
         tiers.compiler().execute(() -> compile(region));
         return true;
     }
@@ -131,7 +133,8 @@ final class Translator {
             }
             return 0;
         }
-        List<Region.Node> entries = region.entries();
+        coolInterior(region);
+ List<Region.Node> entries = region.entries();
         for (int i = 0; i < entries.size(); i++) {
             Block block = entries.get(i).block;
             block.setTranslated(code.entry(i, block.key));
@@ -144,7 +147,11 @@ final class Translator {
         return COST_PER_INSTRUCTION * region.instructionCount();
     }
 
-    private void release(Region region) {
+    /** A block inside a region needs one of its own only if it gets hot again by other ways. */
+ private void coolInterior(Region region) {
+ for (Region.Node node : region.nodes()) { if (!node.block.isClaimed) { cool(node.block); } } }
+
+ private void release(Region region) {
         for (Region.Node node : region.entries()) {
             node.block.setTranslated(null);
             node.block.isClaimed = false;

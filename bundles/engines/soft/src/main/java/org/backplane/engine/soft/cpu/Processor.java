@@ -2,6 +2,7 @@ package org.backplane.engine.soft.cpu;
 
 import org.backplane.api.engine.CpuState;
 import org.backplane.api.engine.SystemBus;
+import org.backplane.engine.soft.code.Calls;
 import org.backplane.engine.soft.code.CodeCache;
 import org.backplane.engine.soft.code.Tiers;
 import org.backplane.engine.soft.ir.Helper;
@@ -70,7 +71,10 @@ public final class Processor {
     /** Whether one instruction is being run on its own. */
     public boolean stepping;
 
-    /** The bits of the current {@link Mode}, as of {@link #refreshMode}. */
+    /** How many frames of {@link Calls} are open. */
+ public int callDepth;
+
+ /** The bits of the current {@link Mode}, as of {@link #refreshMode}. */
     public int mode;
 
     /** The TLB of the current privilege, as of {@link #refreshMode}. */

@@ -8,9 +8,11 @@ import com.github.icedland.iced.x86.MemorySize;
 import com.github.icedland.iced.x86.Mnemonic;
 import com.github.icedland.iced.x86.OpKind;
 import com.github.icedland.iced.x86.Register;
+import java.lang.classfile.CodeBuilder;
 import java.util.function.Function;
 import org.backplane.engine.soft.cpu.Fault;
 import org.backplane.engine.soft.cpu.Mode;
+import org.backplane.engine.soft.cpu.Processor;
 import org.backplane.engine.soft.cpu.Segment;
 import org.backplane.engine.soft.cpu.Slots;
 import org.backplane.engine.soft.ir.Emitter;
@@ -28,12 +30,7 @@ import org.backplane.engine.soft.system.Segments;
  */
 public final class Lifter {
     /** Returns to the CPU's main loop. Its argument is RIP. */
-    public static final Exit LEAVE = new Exit.Through(code -> code.aload(Emitter.CPU_LOCAL)
-            .dup_x2()
-            .pop()
-            .putfield(Emitter.PROCESSOR, "rip", CD_long)
-            .aconst_null()
-            .areturn());
+    private static final Exit LEAVE = new Exit.Through(code -> storeRip(code).aconst_null().areturn());
 
     private static final Helper RAISE_IF = Helper.faulting(Fault.class, "raiseIf");
     private static final Helper CHECK_FETCH = Helper.faulting(Segments.class, "checkFetch");
@@ -54,7 +51,10 @@ public final class Lifter {
         this.parameters = parameters;
     }
 
-    /** Appends what any instruction of this one's shape does, with its parameters from the given source. */
+    /** Moves the long that is on the stack to {@link Processor#rip}. */
+ public static CodeBuilder storeRip(CodeBuilder code) { return code.aload(Emitter.CPU_LOCAL).dup_x2().pop().putfield(Emitter.PROCESSOR, "rip", CD_long); }
+
+ /** Appends what any instruction of this one's shape does, with its parameters from the given source. */
     public static Ending lift(Ir ir, Mode mode, Instruction instruction, Function<Parameter, Value> parameters) {
         Lifter x = new Lifter(ir, mode, instruction, parameters);
         if (!mode.isFlat()) {
