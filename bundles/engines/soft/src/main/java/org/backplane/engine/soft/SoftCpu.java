@@ -8,7 +8,6 @@ import org.backplane.api.engine.Cpu;
 import org.backplane.api.engine.CpuState;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.code.Calls;
-import org.backplane.engine.soft.code.Op;
 import org.backplane.engine.soft.code.Tiers;
 import org.backplane.engine.soft.cpu.Fault;
 import org.backplane.engine.soft.cpu.Processor;

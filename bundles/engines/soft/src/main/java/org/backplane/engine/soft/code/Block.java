@@ -87,9 +87,11 @@ final class Block {
         return flow.fallsThrough() ? (Link) ops[ops.length - (flow.jumps() ? 2 : 1)] : null;
     }
 
-    boolean callsAndReturnsInPage() { return flow.isCall() && offset() + bytes.length < SystemBus.PAGE_SIZE; }
+    boolean callsAndReturnsInPage() {
+        return flow.isCall() && offset() + bytes.length < SystemBus.PAGE_SIZE;
+    }
 
- boolean isMostlyTaken() {
+    boolean isMostlyTaken() {
         Link taken = taken();
         Link fallThrough = fallThrough();
         return taken != null && (fallThrough == null || taken.count > fallThrough.count);

@@ -42,18 +42,23 @@ public final class CodeCache {
     }
 
     /** The code at RIP. */
-    @Nullable Op start() {
-        return new Mode(cpu.mode).isFlat() && !cpu.stepping ? jump(cpu.rip) : find(cpu.rip).enter(cpu, 1);
+    @Nullable
+    Op start() {
+        return new Mode(cpu.mode).isFlat() && !cpu.stepping
+                ? jump(cpu.rip)
+                : find(cpu.rip).enter(cpu, 1);
     }
 
     /** In a flat mode: the code at the target of an indirect jump. */
-    @Nullable Op jump(long rip) {
+    @Nullable
+    Op jump(long rip) {
         RegionOp region = recentRegion(rip);
         return region != null ? region : jumpSlowly(rip);
     }
 
     /** In a flat mode: the region at an address, ready to run, if it is at hand. */
-    @Nullable RegionOp recentRegion(long rip) {
+    @Nullable
+    RegionOp recentRegion(long rip) {
         long key = Block.key(Tlb.fetchAddress(cpu.tlb, rip), cpu.mode);
         RegionOp region = recentRegions[recentIndex(key)];
         return region != null && region.isReady(cpu, key, rip) ? region : null;

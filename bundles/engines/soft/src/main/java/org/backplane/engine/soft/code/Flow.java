@@ -36,7 +36,9 @@ enum Flow {
     }
 
     /** Whether there is a link for the jump. A return needs none. */
- boolean jumps() { return isDirect() || this == INDIRECT_JUMP || this == INDIRECT_CALL; }
+    boolean jumps() {
+        return isDirect() || this == INDIRECT_JUMP || this == INDIRECT_CALL;
+    }
 
     boolean isCall() {
         return this == CALL || this == INDIRECT_CALL;

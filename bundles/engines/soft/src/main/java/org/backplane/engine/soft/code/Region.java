@@ -16,9 +16,10 @@ final class Region {
         @Nullable
         Node fallThrough;
 
-        @Nullable Node returnSite;
+        @Nullable
+        Node returnSite;
 
- /** Where an indirect jump is expected to go. */
+        /** Where an indirect jump is expected to go. */
         final List<Node> predicted = new ArrayList<>();
 
         final boolean isMostlyTaken;

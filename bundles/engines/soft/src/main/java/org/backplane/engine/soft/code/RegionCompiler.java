@@ -1,7 +1,6 @@
 package org.backplane.engine.soft.code;
 
 import static java.lang.constant.ConstantDescs.CD_int;
-import static java.lang.constant.ConstantDescs.CD_long;
 
 import com.github.icedland.iced.x86.Instruction;
 import java.lang.classfile.Attributes;
@@ -11,7 +10,6 @@ import java.lang.classfile.Label;
 import java.lang.classfile.attribute.CodeAttribute;
 import java.lang.classfile.instruction.SwitchCase;
 import java.lang.constant.ClassDesc;
-import java.lang.constant.MethodTypeDesc;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -55,7 +53,6 @@ final class RegionCompiler {
     private final Map<Node, Label> labels = new HashMap<>();
     private final Set<Node> written = new HashSet<>();
     private final Queue<Runnable> pending = new ArrayDeque<>();
-    
 
     private RegionCompiler(CodeBuilder code, Mode mode, List<Op> exits) {
         this.code = code;
@@ -135,9 +132,10 @@ final class RegionCompiler {
         Edge edge = edge(node, taken);
         Node target = edge.target;
         if (target == null && block.callsAndReturnsInPage()) {
- ir.exit(exits.call(edge.link, afterReturn(node)), returnAddress(ir, block));
- return null; }
- if (target != null && !target.startsTrace) {
+            ir.exit(exits.call(edge.link, afterReturn(node)), returnAddress(ir, block));
+            return null;
+        }
+        if (target != null && !target.startsTrace) {
             enterPage(ir, edge, target);
             return target;
         }
@@ -188,8 +186,8 @@ final class RegionCompiler {
     }
 
     private void indirect(Ir ir, Node node, Value rip) {
- Value returnAddress = returnAddress(ir, node.block);
- if (!node.predicted.isEmpty()) {
+        Value returnAddress = returnAddress(ir, node.block);
+        if (!node.predicted.isEmpty()) {
             if (node.predicted.stream().anyMatch(written::contains)) {
                 ir.exitIf(ir.call(ATTENTION), exits.lookUp(), rip);
             }
@@ -198,7 +196,8 @@ final class RegionCompiler {
             for (Node target : node.predicted) {
                 ir.exitIf(found.isEqual(ir.constant(target.block.address)), new Exit.To(label(target)));
             }
-            } if (node.block.callsAndReturnsInPage()) {
+        }
+        if (node.block.callsAndReturnsInPage()) {
             ir.exit(exits.callIndirect(afterReturn(node)), rip, returnAddress, rip);
         } else {
             ir.exit(node.block.flow == Flow.RETURN ? Calls.RETURN : exits.lookUp(), rip);

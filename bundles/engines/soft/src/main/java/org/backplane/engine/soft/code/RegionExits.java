@@ -41,11 +41,13 @@ final class RegionExits {
 
     /** By a link. */
     Exit through(Link link) {
-        return new Exit.Through(_ -> code.aload(0).loadConstant(link.offset).loadConstant(add(link)).goto_(chain));
+        return new Exit.Through(_ ->
+                code.aload(0).loadConstant(link.offset).loadConstant(add(link)).goto_(chain));
     }
 
     Exit detour(Block block, int offset) {
-        return new Exit.Through(_ -> code.loadConstant(add(new Detour(block, offset))).goto_(detour));
+        return new Exit.Through(
+                _ -> code.loadConstant(add(new Detour(block, offset))).goto_(detour));
     }
 
     /** To the address that is the argument. */
@@ -70,7 +72,10 @@ final class RegionExits {
     Exit callIndirect(Label afterReturn) {
         return new Exit.Through(_ -> {
             Label asJump = code.newLabel();
-            code.aload(CPU_LOCAL).invokestatic(REGION_OP, "callIndirect", CALL_INDIRECT).dup().ifnull(asJump);
+            code.aload(CPU_LOCAL)
+                    .invokestatic(REGION_OP, "callIndirect", CALL_INDIRECT)
+                    .dup()
+                    .ifnull(asJump);
             Label returned = code.newLabel();
             runCallee(returned);
             code.labelBinding(returned).pop2().goto_(afterReturn);
@@ -86,10 +91,17 @@ final class RegionExits {
     }
 
     void writeSharedCode() {
-        code.labelBinding(chain).aload(CPU_LOCAL).invokevirtual(REGION_OP, "chain", CHAIN).areturn();
+        code.labelBinding(chain)
+                .aload(CPU_LOCAL)
+                .invokevirtual(REGION_OP, "chain", CHAIN)
+                .areturn();
         code.labelBinding(detour).aload(0).getfield(REGION_OP, "exits", OpClasses.OP.arrayType());
         code.swap().aaload().areturn();
-        code.labelBinding(lookUp).aload(CPU_LOCAL).getfield(PROCESSOR, "code", CODE_CACHE).dup_x2().pop();
+        code.labelBinding(lookUp)
+                .aload(CPU_LOCAL)
+                .getfield(PROCESSOR, "code", CODE_CACHE)
+                .dup_x2()
+                .pop();
         code.invokevirtual(CODE_CACHE, "jump", JUMP).areturn();
     }
 

@@ -50,23 +50,30 @@ abstract class RegionOp extends Op {
     }
 
     /** Leaves by a link, whose target is at an offset from the current page. */
- final @Nullable Op chain(long offset, int exit, Processor cpu) {
- long rip = address(offset, cpu);
+    final @Nullable Op chain(long offset, int exit, Processor cpu) {
+        long rip = address(offset, cpu);
         RegionOp next = successor(rip, exit, cpu);
         return next != null ? next : chainSlowly(rip, exit, cpu);
     }
 
     /** The region that a direct call goes to, in a new frame; null if the call must leave as a jump does. */
-    final @Nullable RegionOp call(long offset, int exit, Processor cpu) { return Calls.hasRoom(cpu) ? Calls.open(cpu, successor(address(offset, cpu), exit, cpu)) : null; }
+    final @Nullable RegionOp call(long offset, int exit, Processor cpu) {
+        return Calls.hasRoom(cpu) ? Calls.open(cpu, successor(address(offset, cpu), exit, cpu)) : null;
+    }
 
     static @Nullable RegionOp callIndirect(long rip, Processor cpu) {
-        return Calls.hasRoom(cpu) ? Calls.open(cpu, cpu.code.recentRegion(rip)) : null; }
+        return Calls.hasRoom(cpu) ? Calls.open(cpu, cpu.code.recentRegion(rip)) : null;
+    }
 
- private static long address(long offset, Processor cpu) { return (cpu.slots[Slots.CODE_BASE] + offset) & cpu.addressMask; }
+    private static long address(long offset, Processor cpu) {
+        return (cpu.slots[Slots.CODE_BASE] + offset) & cpu.addressMask;
+    }
 
     private @Nullable RegionOp successor(long rip, int exit, Processor cpu) {
         RegionOp next = successors[exit];
-        return next != null && next.isReady(cpu, Block.key(Tlb.fetchAddress(cpu.tlb, rip), cpu.mode), rip) ? next : null;
+        return next != null && next.isReady(cpu, Block.key(Tlb.fetchAddress(cpu.tlb, rip), cpu.mode), rip)
+                ? next
+                : null;
     }
 
     private @Nullable Op chainSlowly(long rip, int exit, Processor cpu) {

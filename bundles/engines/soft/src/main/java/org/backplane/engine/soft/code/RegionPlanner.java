@@ -9,7 +9,6 @@ import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.Set;
-import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.code.Region.Node;
 import org.jspecify.annotations.Nullable;
 
@@ -28,10 +27,10 @@ final class RegionPlanner {
     private static final int WARM_FRACTION = Integer.getInteger("warm", 32);
 
     /** A function that is longer than this on its likely way is called, not taken into the caller's region. */
- private static final int MAX_INLINED = Integer.getInteger("inline", 24);
+    private static final int MAX_INLINED = Integer.getInteger("inline", 24);
 
- private static final int PREDECESSOR_FRACTION = Integer.getInteger("pred", 8);
- private static final int MAX_PREDICTIONS = 4;
+    private static final int PREDECESSOR_FRACTION = Integer.getInteger("pred", 8);
+    private static final int MAX_PREDICTIONS = 4;
 
     /** An edge, and how many instructions the way to it has copied. */
     private record Edge(Block target, long count, int copied) {}
@@ -43,7 +42,7 @@ final class RegionPlanner {
 
     private int room;
 
- RegionPlanner(BlockTable blocks, int threshold) {
+    RegionPlanner(BlockTable blocks, int threshold) {
         this.blocks = blocks;
         this.threshold = threshold;
     }
@@ -52,7 +51,10 @@ final class RegionPlanner {
     Region plan(Block seed, List<Block> neighbours) {
         room = Math.max(seed.regionLimit, seed.instructionCount);
         frontier.add(new Edge(seed, 0, 0));
-        List<Block> warm = neighbours.stream().filter(block -> !block.isClaimed && !block.isDropped() && runs(block) >= threshold / PREDECESSOR_FRACTION).toList();
+        List<Block> warm = neighbours.stream()
+                .filter(block ->
+                        !block.isClaimed && !block.isDropped() && runs(block) >= threshold / PREDECESSOR_FRACTION)
+                .toList();
         // Growing backwards too keeps a function in one piece, wherever in it the seed was.
         while (grow()) {
             for (Block block : warm) {
@@ -67,7 +69,8 @@ final class RegionPlanner {
     }
 
     private boolean leadsIntoRegion(Block block) {
-        return isOwn(likelyTarget(block.fallThrough())) || isOwn(block.flow.isCall() ? returnSite(block) : likelyTarget(block.taken()));
+        return isOwn(likelyTarget(block.fallThrough()))
+                || isOwn(block.flow.isCall() ? returnSite(block) : likelyTarget(block.taken()));
     }
 
     private boolean isOwn(@Nullable Block block) {
@@ -86,10 +89,12 @@ final class RegionPlanner {
                 room -= block.instructionCount;
                 nodes.put(block, new Node(block));
                 offerSuccessors(block, copied);
-            } }
- return nodes.size() > before; }
+            }
+        }
+        return nodes.size() > before;
+    }
 
- /** Whether the likely way from a block comes to an indirect jump or back here. Only then does a copy save an exit. */
+    /** Whether the likely way from a block comes to an indirect jump or back here. Only then does a copy save an exit. */
     private boolean endsSoon(@Nullable Block block, int instructions) {
         if (block == null || block.flow == Flow.LEAVE || block.flow.isCall() || block.instructionCount > instructions) {
             return block != null && nodes.containsKey(block);
@@ -103,7 +108,9 @@ final class RegionPlanner {
 
     private void offerSuccessors(Block block, int copied) {
         offer(block.fallThrough(), copied);
-        if (!block.flow.isCall() || endsSoon(likelyTarget(block.taken()), MAX_INLINED)) { offer(block.taken(), copied); }
+        if (!block.flow.isCall() || endsSoon(likelyTarget(block.taken()), MAX_INLINED)) {
+            offer(block.taken(), copied);
+        }
         offer(returnSite(block), runs(block), copied);
     }
 
@@ -133,9 +140,10 @@ final class RegionPlanner {
         for (Node node : nodes.values()) {
             Node site = nodes.get(returnSite(node.block));
             if (site != null) {
- node.returnSite = site;
- site.startsTrace = true;
- predictReturns(nodes.get(likelyTarget(node.block.taken())), site, new HashSet<>()); }
+                node.returnSite = site;
+                site.startsTrace = true;
+                predictReturns(nodes.get(likelyTarget(node.block.taken())), site, new HashSet<>());
+            }
         }
         for (Node node : nodes.values()) {
             long fromOutside = runs(node.block) - inflow.getOrDefault(node, 0L);

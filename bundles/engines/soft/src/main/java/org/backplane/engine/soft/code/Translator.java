@@ -93,10 +93,11 @@ final class Translator {
             return false;
         }
         Block hottest = Collections.min(candidates, Comparator.comparingInt(block -> block.coolness));
-        Region region = new RegionPlanner(blocks, tiers.threshold()).plan(hottest, Objects.requireNonNull(pages.get(hottest.address)).blocks);
+        Region region = new RegionPlanner(blocks, tiers.threshold())
+                .plan(hottest, Objects.requireNonNull(pages.get(hottest.address)).blocks);
         region.entries().forEach(node -> node.block.isClaimed = true);
         coolInterior(region);
- inFlight++;
+        inFlight++;
         tiers.compiler().execute(() -> compile(region));
         return true;
     }
@@ -134,7 +135,7 @@ final class Translator {
             return 0;
         }
         coolInterior(region);
- List<Region.Node> entries = region.entries();
+        List<Region.Node> entries = region.entries();
         for (int i = 0; i < entries.size(); i++) {
             Block block = entries.get(i).block;
             block.setTranslated(code.entry(i, block.key));
@@ -148,10 +149,15 @@ final class Translator {
     }
 
     /** A block inside a region needs one of its own only if it gets hot again by other ways. */
- private void coolInterior(Region region) {
- for (Region.Node node : region.nodes()) { if (!node.block.isClaimed) { cool(node.block); } } }
+    private void coolInterior(Region region) {
+        for (Region.Node node : region.nodes()) {
+            if (!node.block.isClaimed) {
+                cool(node.block);
+            }
+        }
+    }
 
- private void release(Region region) {
+    private void release(Region region) {
         for (Region.Node node : region.entries()) {
             node.block.setTranslated(null);
             node.block.isClaimed = false;

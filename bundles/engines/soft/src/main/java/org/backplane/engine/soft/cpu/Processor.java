@@ -72,9 +72,9 @@ public final class Processor {
     public boolean stepping;
 
     /** How many frames of {@link Calls} are open. */
- public int callDepth;
+    public int callDepth;
 
- /** The bits of the current {@link Mode}, as of {@link #refreshMode}. */
+    /** The bits of the current {@link Mode}, as of {@link #refreshMode}. */
     public int mode;
 
     /** The TLB of the current privilege, as of {@link #refreshMode}. */

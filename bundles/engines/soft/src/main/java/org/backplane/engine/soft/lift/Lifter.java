@@ -30,7 +30,8 @@ import org.backplane.engine.soft.system.Segments;
  */
 public final class Lifter {
     /** Returns to the CPU's main loop. Its argument is RIP. */
-    private static final Exit LEAVE = new Exit.Through(code -> storeRip(code).aconst_null().areturn());
+    private static final Exit LEAVE =
+            new Exit.Through(code -> storeRip(code).aconst_null().areturn());
 
     private static final Helper RAISE_IF = Helper.faulting(Fault.class, "raiseIf");
     private static final Helper CHECK_FETCH = Helper.faulting(Segments.class, "checkFetch");
@@ -52,9 +53,11 @@ public final class Lifter {
     }
 
     /** Moves the long that is on the stack to {@link Processor#rip}. */
- public static CodeBuilder storeRip(CodeBuilder code) { return code.aload(Emitter.CPU_LOCAL).dup_x2().pop().putfield(Emitter.PROCESSOR, "rip", CD_long); }
+    public static CodeBuilder storeRip(CodeBuilder code) {
+        return code.aload(Emitter.CPU_LOCAL).dup_x2().pop().putfield(Emitter.PROCESSOR, "rip", CD_long);
+    }
 
- /** Appends what any instruction of this one's shape does, with its parameters from the given source. */
+    /** Appends what any instruction of this one's shape does, with its parameters from the given source. */
     public static Ending lift(Ir ir, Mode mode, Instruction instruction, Function<Parameter, Value> parameters) {
         Lifter x = new Lifter(ir, mode, instruction, parameters);
         if (!mode.isFlat()) {
