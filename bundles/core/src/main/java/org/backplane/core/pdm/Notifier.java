@@ -14,7 +14,7 @@ import org.slf4j.LoggerFactory;
 /** Tells instances of the steps of their lifecycle, and waits for those that finish later. */
 final class Notifier {
     private static final Logger LOG = LoggerFactory.getLogger(Notifier.class);
-    private static final Duration SLOW = Duration.ofSeconds(2);
+    private static final Duration SLOW = Duration.ofSeconds(5);
     private static final Duration LIMIT = Duration.ofSeconds(30);
     private static final Duration POLL = Duration.ofMillis(1);
 
