@@ -11,15 +11,18 @@ import org.backplane.api.engine.CpuState;
 import org.backplane.engine.soft.BareMachine;
 import org.backplane.engine.soft.code.Tiers;
 
-/** A CPU with RAM, the output of a serial port, and a port that stops it. */
+/** A bare machine with the output of a serial port, a port that stops it, and an APIC that can only interrupt itself. */
 final class MultibootMachine extends BareMachine {
     private static final int RAM_SIZE = 8 << 20;
     private static final int ORIGIN = 1 << 20;
     private static final int ENTRY_ADDRESS = 28;
     private static final int SERIAL_PORT = 0x3f8;
     private static final int EXIT_PORT = 0xf4;
+    private static final long INTERRUPT_COMMAND = 0xfee0_0300L;
+    private static final int NMI = 0x400;
 
     private final StringBuilder output = new StringBuilder();
+    private int vector;
 
     private MultibootMachine(Tiers tiers) {
         super(tiers, RAM_SIZE);
@@ -54,5 +57,21 @@ final class MultibootMachine extends BareMachine {
         } else if (port == EXIT_PORT) {
             cpu().cancel();
         }
+    }
+
+    @Override
+    public void writeMmio(long address, int size, long value) {
+        if (address == INTERRUPT_COMMAND && (value & NMI) != 0) {
+            cpu().nonMaskableInterrupt();
+        } else if (address == INTERRUPT_COMMAND) {
+            vector = (int) value & 0xff;
+            cpu().setInterruptPending(true);
+        }
+    }
+
+    @Override
+    public int acknowledge(int index) {
+        cpu().setInterruptPending(false);
+        return vector;
     }
 }
