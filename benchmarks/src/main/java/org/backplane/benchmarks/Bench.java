@@ -25,6 +25,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "backplane bench", description = "Measures Backplane beside QEMU's software CPU and the host.")
 public final class Bench implements Callable<Integer> {
     private static final String BOOT = "boot";
+    private static final String NEW_CODE = "new-code";
 
     /** The kernel starts busybox's shell as its first process, whose first act is to print its banner. */
     private static final String SHELL_AS_INIT = "rdinit=/bin/busybox -- sh";
@@ -35,7 +36,8 @@ public final class Bench implements Callable<Integer> {
             paramLabel = "NAME",
             description = {
                 "Workloads: boot, sha256sum, xz, perl, float, sqlite, compile, fork, syscall; or `workloads` for all.",
-                "Figures: translation, idle, memory, dropped-jar, mmio, replacement. Default: everything."
+                "Figures: translation, idle, memory, dropped-jar, mmio, replacement; and new-code, which takes ten minutes.",
+                "Default: all but new-code."
             })
     List<String> names = new ArrayList<>();
 
@@ -101,6 +103,7 @@ public final class Bench implements Callable<Integer> {
         figures.put("idle", alone::idle);
         figures.put("memory", alone::memory);
         figures.put("dropped-jar", alone::droppedJar);
+        figures.put(NEW_CODE, alone::newCode);
         figures.put("mmio", () -> new MmioDispatch().measure());
         figures.put("replacement", () -> new ReplacementWait(alone.eduJar(), scratch).measure());
         List<String> workloads = Stream.concat(
@@ -117,6 +120,7 @@ public final class Bench implements Callable<Integer> {
         }
         if (names.isEmpty()) {
             names.addAll(everything);
+            names.remove(NEW_CODE);
         }
 
         guests.with(List.of());

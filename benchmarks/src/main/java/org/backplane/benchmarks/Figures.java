@@ -3,9 +3,14 @@ package org.backplane.benchmarks;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -57,9 +62,7 @@ record Figures(BackplaneSide ours, BackplaneSide interpreter, Path checkout, Pat
         try (Run run = ours.start(home, "--memory", "512M")) {
             run.await(PROMPT);
             Thread.sleep(SETTLING);
-            String status = Files.readString(
-                    Path.of("/proc", Long.toString(run.process().pid()), "status"));
-            long total = number("VmRSS:\\s*(\\d+) kB", status) >> 10;
+            long total = residentMebibytes(run);
             try (Run info = ours.shell(home, "vm:info default --json")) {
                 info.await("residentBytes");
                 info.await(",");
@@ -70,6 +73,22 @@ record Figures(BackplaneSide ours, BackplaneSide interpreter, Path checkout, Pat
                         total - guest,
                         guest);
             }
+        }
+    }
+
+    /** The guest's own pages are included: after the first seconds it touches no new ones. */
+    String newCode() throws IOException, InterruptedException {
+        try (Run run = Workload.NEW_CODE.start(ours, scratch)) {
+            FutureTask<Workload.Timing> finished = new FutureTask<>(() -> Workload.finish(run));
+            Thread.ofPlatform().start(finished);
+            Map<Integer, Long> peaks = new TreeMap<>();
+            for (; !finished.isDone(); Thread.sleep(1000)) {
+                peaks.merge((int) run.elapsed() / 60, residentMebibytes(run), Math::max);
+            }
+            finished.get();
+            return "A guest that makes new code: the most resident in each minute, in MiB: " + peaks.values();
+        } catch (ExecutionException e) {
+            throw new IOException(e.getCause());
         }
     }
 
@@ -92,6 +111,17 @@ record Figures(BackplaneSide ours, BackplaneSide interpreter, Path checkout, Pat
             }
         }
         throw new IOException(target + " holds no jar");
+    }
+
+    /** Zero once the process has ended. */
+    private static long residentMebibytes(Run run) throws IOException {
+        try {
+            String status = Files.readString(
+                    Path.of("/proc", Long.toString(run.process().pid()), "status"));
+            return status.contains("VmRSS") ? number("VmRSS:\\s*(\\d+) kB", status) >> 10 : 0;
+        } catch (NoSuchFileException ended) {
+            return 0;
+        }
     }
 
     private static Duration cpuTime(Run run) throws IOException {

@@ -27,6 +27,8 @@ record Workload(String name, String source, List<String> packages) {
 
     static final Workload INTEGER_LOOP = compiled("integer");
 
+    static final Workload NEW_CODE = compiled("new-code");
+
     private static final String STARTED = "--- started\n";
     private static final String FINISHED = "--- finished\n";
 
@@ -42,6 +44,17 @@ record Workload(String name, String source, List<String> packages) {
     }
 
     Timing time(Side side, Path scratch) throws IOException, InterruptedException {
+        try (Run run = start(side, scratch)) {
+            return finish(run);
+        }
+    }
+
+    static Timing finish(Run run) throws IOException {
+        double start = run.await(STARTED);
+        return new Timing(run.await(FINISHED) - start, run.passed());
+    }
+
+    Run start(Side side, Path scratch) throws IOException, InterruptedException {
         boolean isC = source.endsWith(".c");
         String script = String.join(
                 "\n",
@@ -53,10 +66,7 @@ record Workload(String name, String source, List<String> packages) {
                 "measure",
                 "printf %s '" + FINISHED + "'");
         Path input = isC ? compile(scratch) : Files.createTempFile(scratch, "empty", "");
-        try (Run run = side.startScript(packages, script, input)) {
-            double start = run.await(STARTED);
-            return new Timing(run.await(FINISHED) - start, run.passed());
-        }
+        return side.startScript(packages, script, input);
     }
 
     Path compile(Path scratch) throws IOException, InterruptedException {
