@@ -143,6 +143,12 @@
       <artifactId>org.osgi.service.component</artifactId>
       <version>1.5.1</version>
       <scope>runtime</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>org.osgi</groupId>
+          <artifactId>org.osgi.namespace.extender</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>org.osgi</groupId>

@@ -34,7 +34,7 @@ class CheckoutScriptIT {
     @BeforeEach
     void layOutCheckout() throws IOException {
         checkout = directory.resolve("my checkout");
-        for (String folder : List.of(".mvn", "bundles/examples/edu", "launcher/src/dist/bin", "../tools")) {
+        for (String folder : List.of("bundles/examples/edu", "launcher/src/dist/bin", "../tools")) {
             Files.createDirectories(checkout.resolve(folder).normalize());
         }
         for (String file : List.of("backplane", "pom.xml", "bnd.bnd", "launcher/src/dist/bin/find-jdk.sh")) {

@@ -83,6 +83,21 @@ public class BundleLifecycleIT extends InContainer {
     }
 
     @Test
+    public void aShellVariableLetsGoOfABundleThatIsReplaced() throws Exception {
+        Bundle bundle = context.installBundle("tally", new ByteArrayInputStream(Jars.tally(1)));
+        Files.write(scratch("next.jar"), Jars.tally(2));
+        String script =
+                "types = [((bundle %d) loadClass org.backplane.tally.Tally)]; word = kept; echo $word $types; update %s '%s'; echo $word $types";
+
+        assertThat(shell(script.formatted(bundle.getBundleId(), TALLY, scratch("next.jar")))
+                        .text()
+                        .lines())
+                .satisfiesExactly(
+                        before -> assertThat(before).contains("kept", "Tally"),
+                        after -> assertThat(after).contains("kept").doesNotContain("Tally"));
+    }
+
+    @Test
     public void gogosUpdateFailsAndSaysWhyWhenTheOldCodeStays() throws Exception {
         context.installBundle("tally", new ByteArrayInputStream(Jars.tally(1))).start();
         Map<String, byte[]> badVersions = Map.of(

@@ -136,9 +136,10 @@ public class LiveGuestIT extends InContainer {
                 awaitReads();
                 loaders.add(new WeakReference<>(
                         bundles(TALLY).getFirst().adapt(BundleWiring.class).getClassLoader()));
+                String keep = "kept" + version + " = [((bundle "
+                        + bundles(TALLY).getFirst().getBundleId() + ") loadClass org.backplane.tally.Tally)]";
                 String update = "update " + TALLY + " '" + Files.write(scratch("next.jar"), Jars.tally(version)) + "'";
-                assertThat(session.execute("before = (pdm:info default tally0); " + update))
-                        .isEqualTo(new Shell.Outcome.Done(0));
+                assertThat(session.execute(keep + "; " + update)).isEqualTo(new Shell.Outcome.Done(0));
             }
             assertThat(verdict()).isEqualTo("0 wrong, " + (1 + REPLACEMENTS) + " versions");
             long ticks = state("ticks");

@@ -43,6 +43,8 @@ final class GogoSession implements Shell.Session {
 
     private final CommandSession session;
     private final Completer completer;
+    private final BundleContext system;
+    private final StaleVariables staleVariables;
     private final PrintStream out;
     private final PrintStream err;
     private volatile int lastStatus;
@@ -70,6 +72,9 @@ final class GogoSession implements Shell.Session {
             }
         });
         completer = new Completer(commands, system, session);
+        this.system = system;
+        staleVariables = new StaleVariables(session);
+        system.addBundleListener(staleVariables);
     }
 
     @Override
@@ -149,6 +154,11 @@ final class GogoSession implements Shell.Session {
     @Override
     public void close() {
         session.close();
+        try {
+            system.removeBundleListener(staleVariables);
+        } catch (IllegalStateException e) {
+            LOG.debug("The framework stopped before this session", e);
+        }
     }
 
     @SuppressWarnings("unchecked")

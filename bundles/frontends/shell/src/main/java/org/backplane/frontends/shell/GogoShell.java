@@ -43,9 +43,30 @@ public final class GogoShell implements Shell {
         BundleContext system = context.getBundle(Constants.SYSTEM_BUNDLE_ID).getBundleContext();
         if (published.isEmpty()) {
             published.add(context.registerService(Converter.class, new Converters(system), null));
-            publish(new Builtin(), "format", "new", "set", "tac", "type", "jobs");
-            publish(new Procedural(), "each", "if", "not", "throw", "try", "until", "while", "break", "continue");
             publish(
+                    "context",
+                    system,
+                    "bundle",
+                    "bundles",
+                    "property",
+                    "service",
+                    "servicereference",
+                    "servicereferences");
+            publish("gogo", new Builtin(), "format", "new", "set", "tac", "type", "jobs");
+            publish(
+                    "gogo",
+                    new Procedural(),
+                    "each",
+                    "if",
+                    "not",
+                    "throw",
+                    "try",
+                    "until",
+                    "while",
+                    "break",
+                    "continue");
+            publish(
+                    "gogo",
                     new Posix(processor),
                     "cat",
                     "echo",
@@ -62,9 +83,9 @@ public final class GogoShell implements Shell {
         return new GogoSession(processor, commands, system, directory, out, err);
     }
 
-    private void publish(Object target, String... functions) {
+    private void publish(String scope, Object target, String... functions) {
         Map<String, Object> properties =
-                Map.of(CommandProcessor.COMMAND_SCOPE, "gogo", CommandProcessor.COMMAND_FUNCTION, functions);
+                Map.of(CommandProcessor.COMMAND_SCOPE, scope, CommandProcessor.COMMAND_FUNCTION, functions);
         published.add(context.registerService(Object.class, target, FrameworkUtil.asDictionary(properties)));
     }
 
