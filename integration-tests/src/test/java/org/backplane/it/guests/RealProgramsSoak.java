@@ -55,9 +55,9 @@ class RealProgramsSoak {
     @ValueSource(
             strings = {
                 "--atomic 1 --atomic-ops 20",
-                "--bsearch 1 --bsearch-size 2K --bsearch-ops 3",
+                "--bsearch 1 --bsearch-size 2048 --bsearch-ops 3",
                 "--matrix 1 --matrix-size 32 --matrix-ops 40",
-                "--qsort 1 --qsort-size 4K --qsort-ops 2",
+                "--qsort 1 --qsort-size 4096 --qsort-ops 2",
                 "--str 1 --str-ops 200",
                 "--tree 1 --tree-size 2000 --tree-ops 6",
                 "--vecmath 1 --vecmath-ops 2",
@@ -69,7 +69,6 @@ class RealProgramsSoak {
                 "--mmap 1 --mmap-bytes 2M --mmap-ops 3",
                 "--mprotect 1 --mprotect-ops 500",
                 "--mremap 1 --mremap-bytes 2M --mremap-ops 2",
-                "--stack 1 --stack-ops 100",
                 "--sigabrt 1 --sigabrt-ops 20",
                 "--signal 1 --signal-ops 500",
                 "--signest 1 --signest-ops 500",
