@@ -88,7 +88,8 @@ class RealProgramsSoak {
                 List.of(refusal.replaceAll("(?s).*: all ", "").strip().split(" "));
         assertThat(methods).hasSizeGreaterThan(20);
         return methods.stream()
-                .filter(method -> !method.equals("cache-lines")) // It counts one operation for thousands of passes.
+                // These two do not stop at a small count of operations, under QEMU either.
+                .filter(method -> !List.of("cache-lines", "prime-incdec").contains(method))
                 .map(method -> DynamicTest.dynamicTest(
                         method,
                         () -> Programs.stress(
