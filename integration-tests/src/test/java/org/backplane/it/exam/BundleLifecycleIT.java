@@ -87,11 +87,10 @@ public class BundleLifecycleIT extends InContainer {
         Bundle bundle = context.installBundle("tally", new ByteArrayInputStream(Jars.tally(1)));
         Files.write(scratch("next.jar"), Jars.tally(2));
         String script =
-                "types = [((bundle %d) loadClass org.backplane.tally.Tally)]; word = kept; echo $word $types; update %s '%s'; echo $word $types";
+                "types = [((bundle %d) loadClass org.backplane.tally.Tally)]; word = kept; echo $word $types; update %s '%s'; echo $word $types"
+                        .formatted(bundle.getBundleId(), TALLY, scratch("next.jar"));
 
-        assertThat(shell(script.formatted(bundle.getBundleId(), TALLY, scratch("next.jar")))
-                        .text()
-                        .lines())
+        assertThat(shell(script).text().lines())
                 .satisfiesExactly(
                         before -> assertThat(before).contains("kept", "Tally"),
                         after -> assertThat(after).contains("kept").doesNotContain("Tally"));
