@@ -20,7 +20,7 @@ public final class SoftEngine implements Engine {
             .orElse("on");
 
     /** How often a block runs before it is worth the time that the JVM needs to compile it. */
-    private static final int HOT = Integer.getInteger("hot", 4000);
+    private static final int HOT = 3000;
 
     private final Handlers handlers = new Handlers();
 

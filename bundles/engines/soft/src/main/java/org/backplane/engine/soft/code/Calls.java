@@ -29,7 +29,7 @@ public final class Calls {
             .areturn());
 
     /** A fault costs time for each frame that it ends. */
-    private static final int MAX_DEPTH = Integer.getInteger("depth", 32);
+    private static final int MAX_DEPTH = 32;
 
     private Calls() {}
 

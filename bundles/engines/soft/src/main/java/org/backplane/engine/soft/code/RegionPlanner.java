@@ -12,24 +12,26 @@ import java.util.Set;
 import org.backplane.engine.soft.code.Region.Node;
 import org.jspecify.annotations.Nullable;
 
-/** Grows a region from a hot block along the edges that were taken most, through calls, returns and indirect jumps. */
+/** Grows a region around a hot block along the edges that were taken most, through small calls and indirect jumps. */
 final class RegionPlanner {
     /**
      * HotSpot compiles no method of more than 8,000 bytes, and stops inlining at about that size. This many instructions
      * mostly stay below both, and passing from one region to the next is cheap.
      */
-    static final int MAX_INSTRUCTIONS = Integer.getInteger("max", 150);
+    static final int MAX_INSTRUCTIONS = 150;
 
     /** Code that another region has is copied only this far: enough for a stub, an epilogue or a small function. */
-    private static final int MAX_COPIED = Integer.getInteger("copy", 32);
+    private static final int MAX_COPIED = 32;
 
     /** An edge is followed if it was taken this fraction of the times that make a block hot. */
-    private static final int WARM_FRACTION = Integer.getInteger("warm", 32);
+    private static final int WARM_FRACTION = 32;
 
     /** A function that is longer than this on its likely way is called, not taken into the caller's region. */
-    private static final int MAX_INLINED = Integer.getInteger("inline", 24);
+    private static final int MAX_INLINED = 24;
 
-    private static final int PREDECESSOR_FRACTION = Integer.getInteger("pred", 8);
+    /** Likewise for a block that leads into the region. */
+    private static final int PREDECESSOR_FRACTION = 8;
+
     private static final int MAX_PREDICTIONS = 4;
 
     /** An edge, and how many instructions the way to it has copied. */
