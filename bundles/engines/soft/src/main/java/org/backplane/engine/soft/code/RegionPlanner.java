@@ -29,7 +29,7 @@ final class RegionPlanner {
     /** A function that is longer than this on its likely way is called, not taken into the caller's region. */
     private static final int MAX_INLINED = 24;
 
-    /** Likewise for a block that leads into the region. */
+    /** A block that leads into the region joins it if it has run this fraction of the times that make it hot. */
     private static final int PREDECESSOR_FRACTION = 8;
 
     private static final int MAX_PREDICTIONS = 4;
