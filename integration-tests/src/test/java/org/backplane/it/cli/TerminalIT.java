@@ -118,6 +118,10 @@ class TerminalIT {
                 shell.expect("fast-asleep");
                 shell.type(CTRL_C);
 
+                shell.atPrompt("while { true } { echo still-$state }\r");
+                shell.expect("still-asleep");
+                shell.type(CTRL_C);
+
                 shell.atPrompt("vm:console default\rfrom afar");
                 run.expect("from afar");
                 shell.expect("console of default");

@@ -8,11 +8,17 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.net.SocketException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.stream.Collectors;
 
 /**
@@ -61,6 +67,8 @@ final class Wire implements AutoCloseable {
 
     private final SocketChannel channel;
     private final DataInputStream in;
+    private final ExecutorService writer = Executors.newSingleThreadExecutor(
+            Thread.ofPlatform().daemon().name("control writer").factory());
 
     Wire(SocketChannel channel) {
         this.channel = channel;
@@ -86,19 +94,24 @@ final class Wire implements AutoCloseable {
         send(tag, words.stream().map(word -> word + "\0").collect(Collectors.joining()));
     }
 
-    private synchronized void send(Tag tag, ByteBuffer payload) throws IOException {
+    private void send(Tag tag, ByteBuffer payload) throws IOException {
         ByteBuffer frame = ByteBuffer.allocate(1 + Integer.BYTES + payload.remaining());
         frame.put((byte) tag.ordinal()).putInt(payload.remaining()).put(payload).flip();
-        // A channel closes when an interrupted thread touches it, and Ctrl-C must not end the session.
-        boolean interrupted = Thread.interrupted();
+        // A channel closes if a thread is interrupted while it writes, and Ctrl-C must not end the session.
+        try {
+            CompletableFuture.runAsync(() -> write(frame), writer).join();
+        } catch (CompletionException | RejectedExecutionException e) {
+            throw new IOException("the connection has ended", e);
+        }
+    }
+
+    private void write(ByteBuffer frame) {
         try {
             while (frame.hasRemaining()) {
                 channel.write(frame);
             }
-        } finally {
-            if (interrupted) {
-                Thread.currentThread().interrupt();
-            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
     }
 
@@ -152,13 +165,14 @@ final class Wire implements AutoCloseable {
 
             @Override
             public void close() throws IOException {
-                channel.close();
+                Wire.this.close();
             }
         };
     }
 
     @Override
     public void close() throws IOException {
+        writer.shutdown();
         channel.close();
     }
 }

@@ -41,14 +41,17 @@ final class GogoSession implements Shell.Session {
     /** Where a command without a scope is looked for, so that {@code start} is still Gogo's. */
     private static final List<String> SCOPES = List.of("gogo", "felix", "vm", "pdm");
 
-    private final CommandSession session;
-    private final Completer completer;
+    private final CommandProcessor processor;
+    private final Commands commands;
     private final BundleContext system;
-    private final StaleVariables staleVariables;
+
     private final PrintStream out;
     private final PrintStream err;
+    private CommandSession session;
+    private StaleVariables staleVariables;
     private volatile int lastStatus;
     private @Nullable Thread runner;
+    private boolean closed;
 
     GogoSession(
             CommandProcessor processor,
@@ -59,7 +62,14 @@ final class GogoSession implements Shell.Session {
             OutputStream err) {
         this.out = new PrintStream(out, true, UTF_8);
         this.err = new PrintStream(err, true, UTF_8);
-        session = processor.createSession(InputStream.nullInputStream(), this.out, this.err);
+        this.processor = processor;
+        this.commands = commands;
+        this.system = system;
+        begin(directory);
+    }
+
+    private void begin(Path directory) {
+        session = processor.createSession(InputStream.nullInputStream(), unclosable(out), unclosable(err));
         session.currentDir(directory);
         session.put("SCOPE", String.join(":", SCOPES) + ":*");
         session.put("GREP_COLORS", "mt=");
@@ -71,10 +81,15 @@ final class GogoSession implements Shell.Session {
                 lastStatus = job.result().error();
             }
         });
-        completer = new Completer(commands, system, session);
-        this.system = system;
         staleVariables = new StaleVariables(session);
         system.addBundleListener(staleVariables);
+    }
+
+    private static OutputStream unclosable(OutputStream stream) {
+        return new PrintStream(stream, true, UTF_8) {
+            @Override
+            public void close() {}
+        };
     }
 
     @Override
@@ -112,7 +127,7 @@ final class GogoSession implements Shell.Session {
         try {
             return session.execute(line);
         } catch (InterruptedException e) {
-            Optional.ofNullable(session.foregroundJob()).ifPresent(GogoSession::abort);
+            abandonJobs();
             throw e;
         } finally {
             setRunner(null);
@@ -120,13 +135,17 @@ final class GogoSession implements Shell.Session {
         }
     }
 
-    /** The next line cannot start while this job is in the foreground, and a job that is stuck may never leave it. */
-    private static void abort(Job job) {
-        job.interrupt();
-        synchronized (job) {
-            if (job.status() == Job.Status.Foreground) {
-                job.background();
-            }
+    /** Interrupting a job can close its session's channels, or leave it stuck, so the variables move to a new one. */
+    private synchronized void abandonJobs() {
+        if (closed) {
+            return;
+        }
+        CommandSession old = session;
+        old.setJobListener(null);
+        end();
+        begin(old.currentDir());
+        if (old instanceof CommandSessionImpl variables) {
+            variables.getVariables().forEach(session::put);
         }
     }
 
@@ -141,7 +160,7 @@ final class GogoSession implements Shell.Session {
 
     @Override
     public List<Completion> complete(List<String> words) {
-        return completer.complete(words);
+        return new Completer(commands, system, session).complete(words);
     }
 
     @Override
@@ -152,7 +171,12 @@ final class GogoSession implements Shell.Session {
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
+        closed = true;
+        end();
+    }
+
+    private void end() {
         session.close();
         try {
             system.removeBundleListener(staleVariables);
