@@ -22,6 +22,9 @@ final class Link extends Op {
 
     private @Nullable Block target;
     private @Nullable Op entry;
+    /** The target's last op. Reading it makes the host fetch both ends of the block at once. */
+    private @Nullable Op tail;
+
     private byte runsUntilReport;
     private byte runsToReport;
 
@@ -53,7 +56,11 @@ final class Link extends Op {
     }
 
     private boolean mayPass(Processor cpu) {
-        return runsUntilReport > 0 && entry != null && !entry.isSuperseded && !cpu.attention;
+        return runsUntilReport > 0
+                && entry != null
+                && tail != null
+                && !(entry.isSuperseded || tail.isSuperseded)
+                && !cpu.attention;
     }
 
     private @Nullable Op pass() {
@@ -80,6 +87,7 @@ final class Link extends Op {
         }
         // A page that was remapped under the running code leads elsewhere than the key says, for this once.
         entry = block.key == key ? block.entry() : null;
+        tail = entry instanceof RegionOp ? entry : block.ops[block.ops.length - 1];
         int untilHot = block.coolness - runs - 1;
         runsToReport = (byte) (untilHot >= 0 ? Math.min(untilHot, RUNS_BETWEEN_REPORTS) : RUNS_BETWEEN_REPORTS);
         runsUntilReport = runsToReport;

@@ -7,6 +7,8 @@ import org.backplane.engine.soft.ir.Value;
 
 /** Shifts and rotates. With a count of zero they write their operand back, and leave the flags. */
 final class Shifts {
+    private static final Helper ROTATE_32 = Helper.pure(Integer.class, "rotateLeft");
+    private static final Helper ROTATE_64 = Helper.pure(Long.class, "rotateLeft");
     private static final Helper THROUGH_CARRY = Helper.pure(CarryRotation.class, "result");
     private static final Helper CARRY_OUT = Helper.pure(CarryRotation.class, "carry");
 
@@ -93,9 +95,10 @@ final class Shifts {
 
     private void rotate(boolean left) {
         Value up = (left ? count : count.negate()).and(bits - 1);
-        Value result = value.shiftLeft(up)
-                .or(value.shiftRight(x.constant(bits).subtract(up)))
-                .zeroExtend(size);
+        Value rotated = size >= 4
+                ? x.call(size == 4 ? ROTATE_32 : ROTATE_64, value.lowBytes(size), up)
+                : value.shiftLeft(up).or(value.shiftRight(x.constant(bits).subtract(up)));
+        Value result = rotated.zeroExtend(size);
         finishRotation(left, result, result.bit(left ? 0 : bits - 1));
     }
 
