@@ -12,7 +12,7 @@ import java.util.concurrent.Executors;
  * @param capacity the bound on all code, in units of about one decoded instruction; at it, everything is dropped
  */
 public record Tiers(Handlers handlers, int threshold, Executor compiler, int capacity) implements AutoCloseable {
-    /** About 170 MiB of heap. A C compiler with the kernel under it needs two thirds of that. */
+    /** A unit takes some 40 bytes. A C compiler with the kernel under it needs three quarters of this. */
     private static final int CAPACITY = 4_000_000;
 
     public Tiers(Handlers handlers, int threshold, Executor compiler) {
