@@ -38,4 +38,10 @@ public interface Instance {
 
     /** The core has filled {@link #state} from elsewhere. Work out again whatever is derived from it. */
     default void restored() {}
+
+    /**
+     * After {@link #restored}, in a fork, a restore from a file or a revert: the guest goes on from a moment from which
+     * it may go on elsewhere too, or has before. Renew what must be unique. A migration or new code is no such case.
+     */
+    default void cloned() {}
 }
