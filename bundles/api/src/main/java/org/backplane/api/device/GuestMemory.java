@@ -22,6 +22,9 @@ public interface GuestMemory {
     /** Writes the low 1, 2, 4 or 8 bytes of a value. */
     void write(long address, int size, long value);
 
+    /** Whether all of a range is RAM. This touches no page, and takes the same time for any size. */
+    boolean contains(long address, long size);
+
     default boolean read(long address, byte[] into, int offset, int length) {
         return read(address, MemorySegment.ofArray(into).asSlice(offset, length));
     }

@@ -30,6 +30,9 @@ public interface PciFunction {
     /** Adds a read-only capability; {@code body} is what follows its id and its pointer to the next. */
     PciFunction capability(int id, byte[] body);
 
+    /** Adds a capability whose body of {@code size} bytes the device answers. The handler sees offsets in the body. */
+    PciFunction capability(int id, int size, IoHandler body);
+
     /** The function's INTA# pin. It is silent while the guest has disabled INTx, or enabled MSI or MSI-X. */
     InterruptLine interrupt();
 

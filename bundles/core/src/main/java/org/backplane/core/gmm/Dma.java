@@ -10,6 +10,7 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.concurrent.locks.StampedLock;
+import org.backplane.api.board.MemoryRange;
 import org.backplane.api.device.GuestMemory;
 import org.backplane.core.bus.Region;
 
@@ -26,6 +27,7 @@ public final class Dma implements GuestMemory {
     private static final ValueLayout.OfLong LONG = ValueLayout.JAVA_LONG.withOrder(ByteOrder.LITTLE_ENDIAN);
 
     private final GuestRam ram;
+    private final MemoryRange[] ranges;
     private final Watcher watcher;
 
     /** Shared by transfers, so that none is under way when its pages go back to the pool, and to another machine. */
@@ -35,6 +37,7 @@ public final class Dma implements GuestMemory {
 
     public Dma(GuestRam ram, Watcher watcher) {
         this.ram = ram;
+        this.ranges = ram.ranges().toArray(MemoryRange[]::new);
         this.watcher = watcher;
     }
 
@@ -137,6 +140,16 @@ public final class Dma implements GuestMemory {
         } finally {
             transfers.unlockRead(stamp);
         }
+    }
+
+    @Override
+    public boolean contains(long address, long size) {
+        for (MemoryRange range : ranges) {
+            if (address >= range.address() && size >= 0 && size <= range.end() - address) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** The host's address of a byte of a transfer. One that starts beyond all RAM does not wrap around into it. */

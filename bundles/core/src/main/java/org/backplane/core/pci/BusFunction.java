@@ -132,6 +132,12 @@ public final class BusFunction implements PciFunction, Resource {
     }
 
     @Override
+    public PciFunction capability(int id, int size, IoHandler body) {
+        windows.add(new Window(config.addCapability(id, 2 + size) + 2, new Region(gate, body, size, mistakes)));
+        return this;
+    }
+
+    @Override
     public InterruptLine interrupt() {
         config.set(ConfigSpace.INTERRUPT_PIN, 1, 1);
         return pin;

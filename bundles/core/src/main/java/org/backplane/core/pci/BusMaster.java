@@ -34,6 +34,11 @@ record BusMaster(GuestMemory memory, BooleanSupplier enabled, Consumer<String> m
         }
     }
 
+    @Override
+    public boolean contains(long address, long size) {
+        return memory.contains(address, size);
+    }
+
     boolean allows(long address) {
         boolean allowed = enabled.getAsBoolean();
         if (!allowed) {
