@@ -103,6 +103,9 @@ final class IdleEngine implements Engine {
         }
 
         @Override
+        public void forgetHostAddresses(long address, long size) {}
+
+        @Override
         public void memoryMapChanged(long address, long size) {}
 
         @Override

@@ -5,7 +5,12 @@ import org.osgi.annotation.versioning.ConsumerType;
 
 /**
  * A virtual CPU. The core gives each a thread, which calls {@link #run} and {@link #step}. The state is read and written
- * only while neither is under way. Any thread may call the other methods at any time, and they do not block.
+ * only while neither is under way. Any thread may call the other methods at any time, also the CPU's own from inside a
+ * call to the {@link SystemBus}.
+ *
+ * <p>The three methods about memory may wait for a CPU that is running guest code to reach its next check. They never wait
+ * for one that is stopped, halted, or inside a call to the bus or to its local APIC, so the caller may hold locks that such
+ * a call needs. No other method blocks.
  */
 @ConsumerType
 public interface Cpu extends CpuPins, AutoCloseable {
@@ -31,12 +36,17 @@ public interface Cpu extends CpuPins, AutoCloseable {
     void setState(CpuState state);
 
     /**
-     * What {@link SystemBus#hostAddress} says has changed for a range. The CPU stops using the old answers before it
-     * takes its next interrupt, and before it runs again if it is stopped.
+     * The pages of a range are about to move, or to stop being writable. Their contents stay, and so does decoded code.
+     * Once this returns, the CPU never again reads, writes or fetches through an earlier answer of
+     * {@link SystemBus#hostAddress} for the range, so the memory behind it may be freed. That includes the answer of a
+     * call that is under way: the CPU asks again. It is cheap for a single page.
      */
+    void forgetHostAddresses(long address, long size);
+
+    /** Something else is at a range of addresses now. This does {@link #forgetHostAddresses}, and drops decoded code too. */
     void memoryMapChanged(long address, long size);
 
-    /** Something other than a CPU has written to a {@linkplain SystemBus#watchWrites watched} page. */
+    /** Something other than a CPU has changed a {@linkplain SystemBus#watchWrites watched} page: a device, or the balloon. */
     void watchedMemoryWritten(long address, long size);
 
     @Override

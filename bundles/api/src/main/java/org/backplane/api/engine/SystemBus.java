@@ -11,7 +11,10 @@ public interface SystemBus {
     /** From {@link #hostAddress}: no RAM is there, so use {@link #readMmio} and {@link #writeMmio}. */
     long NOT_RAM = -1;
 
-    /** From {@link #hostAddress}: nothing has written the page, so it reads as zeros. Ask again at the next access. */
+    /**
+     * From {@link #hostAddress}: the page reads as zeros. The answer may change without notice, so a CPU either asks again
+     * at each access or {@linkplain #watchWrites watches} the page.
+     */
     long ZERO_PAGE = -2;
 
     String machineName();
@@ -20,7 +23,11 @@ public interface SystemBus {
     long now();
 
     /**
-     * Where the host keeps a page of guest RAM. The answer holds until {@link Cpu#memoryMapChanged} or a reset.
+     * Where the host keeps a page of guest RAM or ROM. The answer holds until {@link Cpu#forgetHostAddresses},
+     * {@link Cpu#memoryMapChanged} or a reset, and one for reading is never good for writing. Asking to write to a shared
+     * page copies it, and makes the CPUs forget the old one during this call. ROM is {@link #NOT_RAM} for writing.
+     *
+     * <p>This never fails. When memory runs out, the core answers all the same and calls {@link Cpu#cancel}.
      *
      * @param page a guest physical address, aligned to a page
      * @param forWriting whether the page must be this machine's own, which allocates it if need be
@@ -28,7 +35,10 @@ public interface SystemBus {
      */
     long hostAddress(long page, boolean forWriting);
 
-    /** Starts or stops reports of writes to a page of RAM, each made after the write. A reset stops them all. */
+    /**
+     * Starts or stops reports of writes to a page, each made after the write. The page may be a {@link #ZERO_PAGE} or ROM,
+     * and stays watched when it moves. A reset stops all reports.
+     */
     void watchWrites(long page, boolean watch);
 
     /** Reads 1 to 8 bytes: all ones where nothing answers. */

@@ -38,28 +38,39 @@ public final class SoftCpu implements Cpu {
 
     @Override
     public Exit run() {
-        while (true) {
-            if (cpu.attention) {
-                attend();
-                if (cancelled.getAndSet(false)) {
-                    return Exit.CANCELLED;
+        cpu.revocations.enter();
+        try {
+            while (true) {
+                if (cpu.attention) {
+                    attend();
+                    if (cancelled.getAndSet(false)) {
+                        return Exit.CANCELLED;
+                    }
+                }
+                if (!advance()) {
+                    return Exit.TRIPLE_FAULT;
                 }
             }
-            if (!advance()) {
-                return Exit.TRIPLE_FAULT;
-            }
+        } finally {
+            cpu.revocations.leave();
         }
     }
 
     @Override
     public Exit step() {
-        attend();
-        cpu.attention = true; // a cancellation is for the next run
-        return cpu.activity != CpuState.Activity.RUNNING || execute(true) ? Exit.STEPPED : Exit.TRIPLE_FAULT;
+        cpu.revocations.enter();
+        try {
+            attend();
+            cpu.attention = true; // a cancellation is for the next run
+            return cpu.activity != CpuState.Activity.RUNNING || execute(true) ? Exit.STEPPED : Exit.TRIPLE_FAULT;
+        } finally {
+            cpu.revocations.leave();
+        }
     }
 
     private void attend() {
         cpu.attention = false;
+        cpu.revocations.serve();
         for (Runnable request = requests.poll(); request != null; request = requests.poll()) {
             request.run();
         }
@@ -74,7 +85,7 @@ public final class SoftCpu implements Cpu {
                 return cpu.interrupts.external(Fault.NMI);
             }
             if (cpu.interruptPending && cpu.hasFlag(Rflags.IF)) {
-                int vector = cpu.bus.localApic().acknowledge(cpu.index);
+                int vector = cpu.bus.acknowledgeInterrupt();
                 if (vector >= 0) {
                     return cpu.interrupts.external(vector);
                 }
@@ -90,7 +101,9 @@ public final class SoftCpu implements Cpu {
     private void sleep() {
         sleeper = Thread.currentThread();
         if (!cpu.attention) {
+            cpu.revocations.leave();
             LockSupport.park(this);
+            cpu.revocations.enter();
         }
         sleeper = null;
     }
@@ -139,16 +152,23 @@ public final class SoftCpu implements Cpu {
     }
 
     @Override
-    public void memoryMapChanged(long address, long size) {
-        request(() -> {
-            cpu.mmu.flushAll();
-            cpu.code.written(address, size);
-        });
+    public void forgetHostAddresses(long address, long size) {
+        cpu.revocations.revoke(address, size);
     }
 
     @Override
+    public void memoryMapChanged(long address, long size) {
+        request(() -> {
+            cpu.mmu.physical.written(address, size);
+            cpu.code.written(address, size);
+        });
+        forgetHostAddresses(address, size);
+    }
+
+    /** The page may have stood for zeros, which the CPU must not read once it can see what the device writes next. */
+    @Override
     public void watchedMemoryWritten(long address, long size) {
-        request(() -> cpu.code.written(address, size));
+        memoryMapChanged(address, size);
     }
 
     @Override

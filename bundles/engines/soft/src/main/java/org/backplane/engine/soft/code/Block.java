@@ -41,6 +41,9 @@ final class Block {
     /** Whether the accesses of this block must be translated one by one. */
     boolean isUngrouped;
 
+    /** How often an access here has had to restart because a group's address was held across it. */
+    int indirectAccesses;
+
     /** The most instructions that a region may have which starts here. */
     int regionLimit = RegionPlanner.MAX_INSTRUCTIONS;
 
@@ -75,6 +78,10 @@ final class Block {
 
     int offset() {
         return offsetInPage(address);
+    }
+
+    boolean covers(long physicalAddress) {
+        return physicalAddress >= address && physicalAddress < address + bytes.length;
     }
 
     @Nullable

@@ -18,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 /** Decodes guest memory into {@link Block}s. */
 final class BlockDecoder {
     private static final int MAX_INSTRUCTIONS = 48;
-    private static final int MAX_LENGTH = 15;
 
     private final Processor cpu;
     private final Handlers handlers;
@@ -42,7 +41,7 @@ final class BlockDecoder {
         ops.clear();
         if (!decodeAt(decoder, offset, 0)) {
             continuation = cpu.code.continuation();
-            reader.secondPage = cpu.code.watch(continuation);
+            reader.goOnIn(cpu.code.watch(continuation));
             decodeAt(decoder, offset, 0);
             append(new ContinuationCheck(continuation, offset));
         }
@@ -99,10 +98,10 @@ final class BlockDecoder {
 
     /** Keeps the bytes that it hands out, so that the translator later sees what the interpreter saw. */
     private static final class Reader extends CodeReader {
-        final byte[] bytes = new byte[(MAX_INSTRUCTIONS + 2) * MAX_LENGTH];
+        final byte[] bytes = new byte[(MAX_INSTRUCTIONS + 2) * Processor.MAX_INSTRUCTION_LENGTH];
         int position;
-        long secondPage;
         private long firstPage;
+        private long secondPage;
         private int start;
 
         void open(long hostPage, int offset) {
@@ -111,14 +110,22 @@ final class BlockDecoder {
             start = offset;
         }
 
+        /** The first page has been read to its end, and may have moved since. */
+        void goOnIn(long hostPage) {
+            secondPage = hostPage;
+        }
+
         @Override
         public int readByte() {
             int offset = start + position;
-            long page = offset < SystemBus.PAGE_SIZE ? firstPage : secondPage;
-            if (page == 0) {
-                return -1;
+            if (offset >= SystemBus.PAGE_SIZE) {
+                if (secondPage == 0) {
+                    return -1;
+                }
+                bytes[position] = HostMemory.getByte(secondPage + Block.offsetInPage(offset));
+            } else if (secondPage == 0) {
+                bytes[position] = HostMemory.getByte(firstPage + offset);
             }
-            bytes[position] = HostMemory.getByte(page + Block.offsetInPage(offset));
             return bytes[position++] & 0xff;
         }
     }

@@ -37,8 +37,13 @@ public final class Calls {
     public static void run(Processor cpu) {
         cpu.callDepth = 0;
         for (Op op = cpu.code.start(); op != null; ) {
-            op = RETURNED.equals(op) ? cpu.code.jump(cpu.rip) : op.execute(cpu);
+            op = step(op, cpu);
         }
+    }
+
+    /** Returns are common enough to be spared the search for their method. */
+    private static @Nullable Op step(Op op, Processor cpu) {
+        return RETURNED.equals(op) ? RETURNED.execute(cpu) : op.execute(cpu);
     }
 
     static boolean hasRoom(Processor cpu) {
@@ -65,13 +70,10 @@ public final class Calls {
 
     private static boolean finishSlowly(long returnAddress, @Nullable Op next, Processor cpu) {
         for (Op op = next; op != null; ) {
-            if (!RETURNED.equals(op)) {
-                op = op.execute(cpu);
-            } else if (cpu.rip == returnAddress) {
+            if (RETURNED.equals(op) && cpu.rip == returnAddress) {
                 return true;
-            } else {
-                op = cpu.code.jump(cpu.rip);
             }
+            op = step(op, cpu);
         }
         return false;
     }

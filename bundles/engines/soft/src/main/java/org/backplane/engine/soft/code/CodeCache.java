@@ -1,6 +1,7 @@
 package org.backplane.engine.soft.code;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.Fault;
@@ -9,6 +10,7 @@ import org.backplane.engine.soft.cpu.Processor;
 import org.backplane.engine.soft.cpu.Restart;
 import org.backplane.engine.soft.cpu.Slots;
 import org.backplane.engine.soft.memory.Mmu;
+import org.backplane.engine.soft.memory.PhysicalMemory;
 import org.backplane.engine.soft.memory.Tlb;
 import org.jspecify.annotations.Nullable;
 
@@ -44,9 +46,7 @@ public final class CodeCache {
     /** The code at RIP. */
     @Nullable
     Op start() {
-        return new Mode(cpu.mode).isFlat() && !cpu.stepping
-                ? jump(cpu.rip)
-                : find(cpu.rip).enter(cpu, 1);
+        return new Mode(cpu.mode).chains() ? jump(cpu.rip) : find(cpu.rip).enter(cpu, 1);
     }
 
     /** In a flat mode: the code at the target of an indirect jump. */
@@ -111,19 +111,17 @@ public final class CodeCache {
 
     /** Makes a physical page one that holds code, and returns where the host keeps it. */
     long watch(long page) {
-        long host = cpu.bus.hostAddress(page, false);
-        if (host == SystemBus.ZERO_PAGE) {
-            host = cpu.bus.hostAddress(page, true);
+        PhysicalMemory physical = cpu.mmu.physical;
+        if (pages.get(page) == null && physical.hostAddress(page, false) != SystemBus.NOT_RAM) {
+            pages.add(new CodePage(page));
+            physical.updateWatch(page);
+            cpu.mmu.protect(page);
+            charge(PAGE_COST);
         }
+        long host = physical.hostAddress(page, false);
         if (host == SystemBus.NOT_RAM) {
             cpu.bus.guestError("jumped to 0x" + Long.toHexString(page) + ", where there is no RAM");
             throw Fault.invalidOpcode(); // the bus reads as all ones, which is no instruction
-        }
-        if (pages.get(page) == null) {
-            pages.add(new CodePage(page));
-            cpu.bus.watchWrites(page, true);
-            cpu.mmu.protect(page);
-            charge(PAGE_COST);
         }
         return host;
     }
@@ -203,6 +201,17 @@ public final class CodeCache {
         return null;
     }
 
+    /** The current instruction lies amid a group of accesses and has reached for more than plain RAM, which is slow. */
+    public void noteIndirectAccess() {
+        long address = Tlb.fetchAddress(cpu.tlb, cpu.currentInstruction());
+        CodePage page = address == Tlb.MISS ? null : pages.get(address);
+        for (Block block : page == null ? List.<Block>of() : page.blocks) {
+            if (block.covers(address) && ++block.indirectAccesses % Detour.TOO_OFTEN == 0) {
+                ungroup(block);
+            }
+        }
+    }
+
     void ungroup(Block block) {
         block.isUngrouped = true;
         CodePage page = pages.get(block.address);
@@ -228,7 +237,7 @@ public final class CodeCache {
         translator.retire(page, Region::isStale);
         if (page.blocks.isEmpty()) {
             pages.remove(page);
-            cpu.bus.watchWrites(page.address, false);
+            cpu.mmu.physical.updateWatch(page.address);
         }
     }
 }

@@ -33,7 +33,7 @@ final class CodePages {
 
     /** A copy of the pages that a range touches. */
     List<CodePage> within(long address, long size) {
-        if (size <= Mmu.bytesLeftInPage(address)) {
+        if (size <= Mmu.bytesLeftInPage(address) && address >>> Mmu.PHYSICAL_ADDRESS_BITS == 0) {
             CodePage page = get(address);
             return page == null ? List.of() : List.of(page);
         }

@@ -5,7 +5,7 @@ import org.backplane.engine.soft.cpu.Processor;
 /** The way from a group of accesses that is not in one page of RAM into the interpreter, at the group's first instruction. */
 final class Detour extends Op {
     /** Beyond this it is no accident, and the block is translated again without groups. */
-    private static final int TOO_OFTEN = 4096;
+    static final int TOO_OFTEN = 4096;
 
     private final Block block;
     private final int offset;

@@ -113,6 +113,9 @@ final class RegionCompiler {
         if (block.continuation != Block.NO_PAGE) {
             ir.call(CHECK_CONTINUATION, ir.constant(block.continuation), ir.constant(block.offset()));
         }
+        if (!node.groupsAccesses) {
+            ir.endGroups();
+        }
         Ending ending = new Ending.Next();
         for (Instruction instruction : Decoders.instructions(block)) {
             ir.allowDetour(node.groupsAccesses ? exits.detour(block, (int) instruction.getIP()) : null);

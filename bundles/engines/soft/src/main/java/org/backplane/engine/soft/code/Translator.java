@@ -49,10 +49,7 @@ final class Translator {
 
     /** Notes a block that has become hot, and says whether there is something to do about it now. */
     boolean consider(Block block) {
-        if (tiers.threshold() == 0
-                || block.isClaimed
-                || new Mode(block.mode).isStepping()
-                || !new Mode(block.mode).isFlat()) {
+        if (tiers.threshold() == 0 || block.isClaimed || !new Mode(block.mode).chains()) {
             return false;
         }
         candidates.add(block);

@@ -49,6 +49,13 @@ public final class Fault extends RuntimeException {
         return new Fault(vector, selector & 0xfffc);
     }
 
+    /** Raises #GP unless a value is valid. */
+    public static void require(boolean valid) {
+        if (!valid) {
+            throw generalProtection();
+        }
+    }
+
     /** For generated code. */
     public static void raiseIf(long condition, int vector) {
         if (condition != 0) {

@@ -61,6 +61,11 @@ public record Mode(int bits) {
         return (bits & STEP) != 0;
     }
 
+    /** Whether one block leads straight to the next, without the main loop. Only such code is translated. */
+    public boolean chains() {
+        return isFlat() && !isStepping();
+    }
+
     /** Whether one of CR0's MP, EM and TS is set. */
     public boolean hasCr0(long bit) {
         return (bits >> CR0_SHIFT & CR0_BITS & bit) != 0;

@@ -8,6 +8,7 @@ import org.backplane.engine.soft.code.Tiers;
 import org.backplane.engine.soft.ir.Helper;
 import org.backplane.engine.soft.ir.Value;
 import org.backplane.engine.soft.memory.Mmu;
+import org.backplane.engine.soft.memory.Revocations;
 import org.backplane.engine.soft.simd.Mxcsr;
 import org.backplane.engine.soft.system.ControlRegisters;
 import org.backplane.engine.soft.system.DebugRegisters;
@@ -23,6 +24,9 @@ import org.backplane.engine.soft.x87.X87;
  * what a {@link Helper} can ask for by type.
  */
 public final class Processor {
+    /** The most bytes that an instruction may have. */
+    public static final int MAX_INSTRUCTION_LENGTH = 15;
+
     public final long[] slots = new long[Slots.COUNT];
 
     public final Segment es = new Segment(slots, Segment.ES);
@@ -39,7 +43,8 @@ public final class Processor {
     public final Mxcsr mxcsr = new Mxcsr();
 
     public final int index;
-    public final SystemBus bus;
+    public final Revocations revocations;
+    public final Bus bus;
     public final Mmu mmu;
     public final CodeCache code;
     public final Segments segments;
@@ -93,7 +98,8 @@ public final class Processor {
 
     public Processor(int index, SystemBus bus, Tiers tiers) {
         this.index = index;
-        this.bus = bus;
+        this.revocations = new Revocations(this);
+        this.bus = new Bus(index, bus, revocations);
         this.mmu = new Mmu(this);
         this.tlb = mmu.currentTlb();
         this.code = new CodeCache(this, tiers);

@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
  * Lets accesses that lie close together, such as pushes or the fields of one structure, share one look into the TLB. The
  * first of a group checks the whole range. The rest are plain host accesses that cannot fault, so the state need not be
  * exact at them. Where the range is not one page of plain RAM, the code takes the first one's detour.
+ *
+ * <p>A page may move during any call to the bus. So a group ends at a helper that may make one, and other accesses that
+ * come between its members are marked {@link Access#AMID_GROUP}.
  */
 public final class AccessGrouping {
     /** The wider a group, the likelier it is to cross a page. */
@@ -28,6 +31,7 @@ public final class AccessGrouping {
         long low = Long.MAX_VALUE;
         long high = Long.MIN_VALUE;
         int members;
+        int lastPosition;
 
         @Nullable
         Value host;
@@ -38,13 +42,15 @@ public final class AccessGrouping {
             this.isWritable = isWritable;
         }
 
-        boolean admit(long offset, int size) {
+        boolean admit(Value access, int size) {
+            long offset = offset(access);
             if (Math.max(high, offset + size) - Math.min(low, offset) > MAX_SPAN) {
                 return false;
             }
             low = Math.min(low, offset);
             high = Math.max(high, offset + size);
             members++;
+            lastPosition = access.position;
             return true;
         }
     }
@@ -87,15 +93,16 @@ public final class AccessGrouping {
         boolean writes = helper.result == void.class || (site(access) & Access.FOR_UPDATE) != 0;
         for (Group group : groups.reversed()) {
             if ((group.isWritable || !writes)
+                    && group.first.position >= from.groupEnds.previousSetBit(access.position)
                     && areEqual(group.base, base)
-                    && group.admit(offset(access), helper.accessSize)) {
+                    && group.admit(access, helper.accessSize)) {
                 groupAt[access.position] = group;
                 return true;
             }
         }
         if (from.detours.containsKey(access)) {
             Group group = new Group(base, access, writes);
-            group.admit(offset(access), helper.accessSize);
+            group.admit(access, helper.accessSize);
             groups.add(group);
             groupAt[access.position] = group;
         }
@@ -109,6 +116,9 @@ public final class AccessGrouping {
         }
         Group group = groupAt[value.position];
         if (group == null || group.members == 1) {
+            if (value.detail instanceof Helper helper && helper.accessSize > 0) {
+                inputs[inputs.length - 1] = to.constant(markedSite(value));
+            }
             return to.append(new Value(to, value.operation, value.constant, value.detail, value.possibleBits, inputs));
         }
         Value host = group.host != null ? group.host : locate(group);
@@ -131,10 +141,19 @@ public final class AccessGrouping {
                 group.isWritable ? LOCATE_FOR_WRITING : LOCATE_FOR_READING,
                 copy(group.base).add(group.low),
                 to.constant(group.high - group.low - 1),
-                to.constant(site(group.first) | (offset(group.first) - group.low) << Access.FIRST_SHIFT));
+                to.constant(markedSite(group.first) | (offset(group.first) - group.low) << Access.FIRST_SHIFT));
         to.exitIf(host.isZero(), Objects.requireNonNull(from.detours.get(group.first)));
         group.host = host;
         return host;
+    }
+
+    private long markedSite(Value access) {
+        for (Group group : groups) {
+            if (group.first.position < access.position && access.position < group.lastPosition) {
+                return site(access) | Access.AMID_GROUP;
+            }
+        }
+        return site(access);
     }
 
     private Value copy(Value value) {

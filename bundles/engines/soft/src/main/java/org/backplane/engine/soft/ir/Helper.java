@@ -24,9 +24,11 @@ public final class Helper {
     public enum Effect {
         /** The result depends on the arguments alone, and an unused call is dropped. */
         PURE,
-        /** Runs in program order, but neither faults nor touches a slot. */
+        /** Runs in program order, but neither faults, nor touches a slot, nor calls the bus. */
         ORDERED,
         /** May fault, and may read slots. */
+        CHECKING,
+        /** May also reach memory and call the bus. */
         FAULTING,
         /** May also write slots. */
         CLOBBERING
@@ -81,6 +83,10 @@ public final class Helper {
         return new Helper(Effect.ORDERED, owner, name);
     }
 
+    public static Helper checking(Class<?> owner, String name) {
+        return new Helper(Effect.CHECKING, owner, name);
+    }
+
     public static Helper faulting(Class<?> owner, String name) {
         return new Helper(Effect.FAULTING, owner, name);
     }
@@ -95,7 +101,12 @@ public final class Helper {
     }
 
     public boolean mayFault() {
-        return effect == Effect.FAULTING || effect == Effect.CLOBBERING;
+        return effect != Effect.PURE && effect != Effect.ORDERED;
+    }
+
+    /** Whether pages may move during a call. An access that is told to sees to it that they do not. */
+    boolean mayCallBus() {
+        return mayFault() && effect != Effect.CHECKING && accessSize == 0;
     }
 
     private static Method find(Class<?> owner, String name) {

@@ -3,6 +3,7 @@ package org.backplane.engine.soft.ir;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,12 +18,21 @@ import org.jspecify.annotations.Nullable;
 public final class Ir {
     final List<Value> operations = new ArrayList<>();
     final Map<Value, Exit> detours = new HashMap<>();
+
+    /** The positions that no group of accesses may reach across. */
+    final BitSet groupEnds = new BitSet();
+
     private final @Nullable Value[] known = new Value[Slots.COUNT];
     private @Nullable Exit detour;
 
     /** An instruction begins. Its first access may take this exit in its place, to have the whole instruction run elsewhere. */
     public void allowDetour(@Nullable Exit exit) {
         detour = exit;
+    }
+
+    /** No access from here on shares its look into the TLB with one before. */
+    public void endGroups() {
+        groupEnds.set(operations.size());
     }
 
     public Value constant(long value) {
@@ -79,6 +89,9 @@ public final class Ir {
             Arrays.fill(known, null);
         } else if (helper.mayFault()) {
             known[Slots.INSTRUCTION] = null; // a memory access writes it when it misses
+        }
+        if (helper.mayCallBus()) {
+            endGroups();
         }
         Value call = append(new Value(this, Operation.CALL, 0, helper, possibleBits, arguments));
         if (helper.accessSize > 0 && detour != null) {

@@ -22,10 +22,10 @@ public final class Address {
     };
     private static final Helper LOCATE_128 = Helper.access("locate128", 16);
     private static final Helper STORE_128 = Helper.access("store128", 16);
-    private static final Helper REQUIRE_ALIGNED = Helper.faulting(Access.class, "requireAligned");
+    private static final Helper REQUIRE_ALIGNED = Helper.checking(Access.class, "requireAligned");
     private static final Helper READ_HOST = Helper.ordered(HostMemory.class, "getLong");
-    private static final Helper LINEAR = Helper.faulting(Segments.class, "linear");
-    private static final Helper CHECK_ALIGNMENT = Helper.faulting(Segments.class, "aligned");
+    private static final Helper LINEAR = Helper.checking(Segments.class, "linear");
+    private static final Helper CHECK_ALIGNMENT = Helper.checking(Segments.class, "aligned");
 
     /** Sixteen bytes. */
     public record Wide(Value low, Value high) {}

@@ -13,7 +13,7 @@ import org.backplane.engine.soft.memory.Access;
  * a 16-bit instruction pointer counts, and when stepping, they go through the main loop.
  */
 final class Branches {
-    private static final Helper REQUIRE_CANONICAL = Helper.faulting(Access.class, "requireCanonical");
+    private static final Helper REQUIRE_CANONICAL = Helper.checking(Access.class, "requireCanonical");
 
     private Branches() {}
 
@@ -97,7 +97,7 @@ final class Branches {
     }
 
     private static void indirect(Lifter x, Value target, Ending.Transfer transfer) {
-        if (x.mode.isFlat() && !x.mode.isStepping()) {
+        if (x.mode.chains()) {
             x.end(new Ending.Indirect(target, transfer));
         } else {
             x.leaveFor(target);
@@ -118,7 +118,7 @@ final class Branches {
     }
 
     private static boolean chains(Lifter x) {
-        return x.mode.isFlat() && !x.mode.isStepping() && x.kind(0) != OpKind.NEAR_BRANCH16;
+        return x.mode.chains() && x.kind(0) != OpKind.NEAR_BRANCH16;
     }
 
     private static Value directTarget(Lifter x) {

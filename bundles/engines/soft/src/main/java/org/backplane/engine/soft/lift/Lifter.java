@@ -33,7 +33,7 @@ public final class Lifter {
     private static final Exit LEAVE =
             new Exit.Through(code -> storeRip(code).aconst_null().areturn());
 
-    private static final Helper RAISE_IF = Helper.faulting(Fault.class, "raiseIf");
+    private static final Helper RAISE_IF = Helper.checking(Fault.class, "raiseIf");
     private static final Helper CHECK_FETCH = Helper.faulting(Segments.class, "checkFetch");
 
     public final Ir ir;

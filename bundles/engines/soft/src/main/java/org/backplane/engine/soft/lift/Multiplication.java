@@ -9,10 +9,10 @@ import org.backplane.engine.soft.ir.Value;
 final class Multiplication {
     private static final Helper SIGNED_HIGH = Helper.pure(Math.class, "multiplyHigh");
     private static final Helper UNSIGNED_HIGH = Helper.pure(Math.class, "unsignedMultiplyHigh");
-    private static final Helper DIVIDE = Helper.faulting(Division.class, "unsigned");
-    private static final Helper DIVIDE_SIGNED = Helper.faulting(Division.class, "signed");
-    private static final Helper DIVIDE_WIDE = Helper.faulting(Division.class, "unsignedWide");
-    private static final Helper DIVIDE_WIDE_SIGNED = Helper.faulting(Division.class, "signedWide");
+    private static final Helper DIVIDE = Helper.checking(Division.class, "unsigned");
+    private static final Helper DIVIDE_SIGNED = Helper.checking(Division.class, "signed");
+    private static final Helper DIVIDE_WIDE = Helper.checking(Division.class, "unsignedWide");
+    private static final Helper DIVIDE_WIDE_SIGNED = Helper.checking(Division.class, "signedWide");
 
     private Multiplication() {}
 

@@ -12,7 +12,7 @@ import org.backplane.engine.soft.system.Frames;
 /** Pushes, pops and stack frames. */
 final class StackInstructions {
     private static final Helper ENTER = Helper.clobbering(Frames.class, "enter");
-    private static final Helper FLAGS_TO_PUSH = Helper.faulting(FlagInstructions.class, "toPush");
+    private static final Helper FLAGS_TO_PUSH = Helper.checking(FlagInstructions.class, "toPush");
     private static final Helper POP_FLAGS = Helper.clobbering(FlagInstructions.class, "pop");
 
     private StackInstructions() {}

@@ -24,11 +24,11 @@ import org.backplane.engine.soft.system.SystemCalls;
 
 /** Interrupts, system calls, ports, and the control, debug and model-specific registers. */
 final class SystemInstructions {
-    private static final Helper REQUIRE_KERNEL = Helper.faulting(Processor.class, "requireKernel");
+    private static final Helper REQUIRE_KERNEL = Helper.checking(Processor.class, "requireKernel");
     private static final Helper SOFTWARE_INTERRUPT = Helper.clobbering(Interrupts.class, "software");
     private static final Helper HALT = Helper.faulting(Interrupts.class, "halt");
-    private static final Helper CHECK_IOPL = Helper.faulting(FlagInstructions.class, "checkIopl");
-    private static final Helper CHECK_ACCESS_CONTROL = Helper.faulting(FlagInstructions.class, "checkAccessControl");
+    private static final Helper CHECK_IOPL = Helper.checking(FlagInstructions.class, "checkIopl");
+    private static final Helper CHECK_ACCESS_CONTROL = Helper.checking(FlagInstructions.class, "checkAccessControl");
     private static final Helper ENABLE = Helper.clobbering(FlagInstructions.class, "enableInterrupts");
     private static final Helper SYSCALL = Helper.clobbering(SystemCalls.class, "syscall");
     private static final Helper SYSRET = Helper.clobbering(SystemCalls.class, "sysret");

@@ -23,6 +23,9 @@ public final class Access {
     /** The load is the first half of an update, and faults as a write. */
     public static final int FOR_UPDATE = 1 << 14;
 
+    /** The code holds the host address of a group of accesses across this one. */
+    public static final int AMID_GROUP = 1 << 15;
+
     /** For a range: where in a site it says how far into the range the instruction's own access is. */
     public static final int FIRST_SHIFT = 16;
 
@@ -158,8 +161,10 @@ public final class Access {
         }
         cpu.slots[Slots.INSTRUCTION] = site & OFFSET;
         int first = site >>> FIRST_SHIFT;
+        long epoch = cpu.mmu.physical.epoch();
         long host = cpu.mmu.hostAddress(address + first, forWriting);
-        return host == Mmu.NOT_DIRECT ? 0 : host - first;
+        boolean othersAreLost = (site & AMID_GROUP) != 0 && cpu.mmu.physical.epoch() != epoch;
+        return host == Mmu.NOT_DIRECT || othersAreLost ? 0 : host - first;
     }
 
     private static long locateSlowly(Processor cpu, long address, int site) {
@@ -168,7 +173,7 @@ public final class Access {
     }
 
     private static void storeSlowly(Processor cpu, long address, int size, long low, long high, int site) {
-        beginSlowly(cpu, address, size, site);
+        begin(cpu, address, size, site, true);
         if (size == 16) {
             cpu.mmu.checkWritable(address, size);
             cpu.mmu.write(address, 8, low);
@@ -180,11 +185,17 @@ public final class Access {
 
     /** Comes before an access that goes to the {@link Mmu}. For an update, it does all that can fault. */
     public static void beginSlowly(Processor cpu, long address, int size, int site) {
+        begin(cpu, address, size, site, (site & FOR_UPDATE) != 0);
+    }
+
+    private static void begin(Processor cpu, long address, int size, int site, boolean writes) {
         cpu.slots[Slots.INSTRUCTION] = site & OFFSET;
         if ((site & STACK) != 0 && !(Mmu.isCanonical(address) && Mmu.isCanonical(address + size - 1))) {
             throw new Fault(Fault.STACK_FAULT);
         }
-        if ((site & FOR_UPDATE) != 0) {
+        if ((site & AMID_GROUP) != 0) {
+            cpu.mmu.prepareAmidGroup(address, size, writes);
+        } else if ((site & FOR_UPDATE) != 0) {
             cpu.mmu.checkWritable(address, size);
         }
     }

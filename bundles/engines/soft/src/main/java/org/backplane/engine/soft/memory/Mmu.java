@@ -8,6 +8,7 @@ import java.util.BitSet;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.ControlBits;
 import org.backplane.engine.soft.cpu.Processor;
+import org.backplane.engine.soft.cpu.Restart;
 import org.backplane.engine.soft.cpu.Rflags;
 import org.backplane.engine.soft.memory.PageWalker.Purpose;
 
@@ -22,8 +23,9 @@ public final class Mmu {
     private static final int LARGEST_PAGE = 4 << 20;
     private static final int LARGE_PAGE_BUCKETS = 1 << 16;
 
+    public final PhysicalMemory physical;
+
     private final Processor cpu;
-    private final PhysicalMemory physical;
     private final PageWalker walker;
     private final Tlb[] tlbs = {new Tlb(), new Tlb(), new Tlb()};
     private final MemorySegment buffer = Arena.ofAuto().allocate(16);
@@ -36,7 +38,7 @@ public final class Mmu {
 
     public Mmu(Processor cpu) {
         this.cpu = cpu;
-        this.physical = new PhysicalMemory(cpu.bus);
+        this.physical = new PhysicalMemory(cpu, tlbs);
         this.walker = new PageWalker(cpu, physical);
     }
 
@@ -123,6 +125,24 @@ public final class Mmu {
         return translate(address, forWriting ? Purpose.WRITE : Purpose.READ, privilege());
     }
 
+    /**
+     * Comes before an access that code makes while it holds host addresses. Either the access will hit the TLB and those
+     * addresses are still good, or the instruction restarts before it has had any effect.
+     */
+    void prepareAmidGroup(long address, int size, boolean forWriting) {
+        long epoch = physical.epoch();
+        boolean direct = hostAddress(address, forWriting) != NOT_DIRECT
+                && (size <= bytesLeftInPage(address)
+                        || (((address + size) & ~cpu.addressMask) == 0
+                                && hostAddress(nextPage(address), forWriting) != NOT_DIRECT));
+        if (!direct) {
+            cpu.code.noteIndirectAccess();
+        }
+        if (!direct || physical.epoch() != epoch) {
+            throw new Restart();
+        }
+    }
+
     /** The physical address from which a linear one is fetched. */
     public long fetchAddress(long address) {
         Tlb tlb = tlbs[privilege().ordinal()];
@@ -154,6 +174,8 @@ public final class Mmu {
     /** For a CPU that gets a whole new state. */
     public void reset() {
         walker.forgetPdptes();
+        physical.written(0, 1L << PHYSICAL_ADDRESS_BITS);
+        physical.forget(0, 1L << PHYSICAL_ADDRESS_BITS);
         flushAll();
     }
 
@@ -200,9 +222,9 @@ public final class Mmu {
         long mapping = walk(address, purpose, privilege);
         long page = mapping & PAGE_MASK;
         long offset = address & ~PAGE_MASK;
-        long host = cpu.bus.hostAddress(page, purpose == Purpose.WRITE);
+        long host = physical.hostAddress(page, purpose == Purpose.WRITE);
         indirectAddress = page | offset;
-        if (host == SystemBus.NOT_RAM || host == SystemBus.ZERO_PAGE || cpu.debugRegisters.watchesPage(address)) {
+        if (host == SystemBus.NOT_RAM || cpu.debugRegisters.watchesPage(address)) {
             return NOT_DIRECT;
         }
         // Only a write asks the bus for a writable page: it may have to copy one, or note that it is dirty.

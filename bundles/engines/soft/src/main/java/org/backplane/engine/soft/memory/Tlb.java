@@ -1,5 +1,6 @@
 package org.backplane.engine.soft.memory;
 
+import java.util.Arrays;
 import org.backplane.api.engine.SystemBus;
 
 /**
@@ -24,6 +25,9 @@ public final class Tlb {
     private static final int STRIDE = 4;
     private static final int DATA_ENTRIES = 4096;
     private static final int CODE_ENTRIES = 4096;
+    private static final int DATA_END = DATA_ENTRIES * STRIDE;
+    private static final int SECTOR = DATA_END / Long.SIZE;
+    private static final int BUCKETS = 2048;
 
     final long[] entries = new long[(DATA_ENTRIES + CODE_ENTRIES) * STRIDE];
 
@@ -31,6 +35,9 @@ public final class Tlb {
     private final int[] listed = new int[DATA_ENTRIES + CODE_ENTRIES];
 
     private int listedCount;
+
+    /** By a hash of the physical page, a bit for each sector of the data entries that may have it. */
+    private final long[] sectors = new long[BUCKETS];
 
     Tlb() {
         flushAll();
@@ -41,7 +48,7 @@ public final class Tlb {
     }
 
     private static int codeEntry(long address) {
-        return DATA_ENTRIES * STRIDE + ((int) (address >>> 10) & (CODE_ENTRIES - 1) * STRIDE);
+        return DATA_END + ((int) (address >>> 10) & (CODE_ENTRIES - 1) * STRIDE);
     }
 
     /** The physical address from which a linear one is fetched, or {@link #MISS}. */
@@ -53,6 +60,7 @@ public final class Tlb {
     void putData(long address, long physicalPage, long hostPage, boolean writable, boolean global) {
         long page = address & PAGE_MASK;
         put(dataEntry(address), page, writable ? page : MISS, hostPage - page, physicalPage, global);
+        sectors[bucket(physicalPage)] |= 1L << (dataEntry(address) / SECTOR);
     }
 
     void putCode(long address, long physicalPage, boolean global) {
@@ -77,6 +85,7 @@ public final class Tlb {
             drop(entry);
             entries[entry + ORIGIN] = 0;
         }
+        Arrays.fill(sectors, 0);
         listedCount = 0;
     }
 
@@ -102,11 +111,48 @@ public final class Tlb {
 
     /** Sends writes to a physical page down the slow path. */
     void protect(long physicalPage) {
-        for (int entry = 0; entry < DATA_ENTRIES * STRIDE; entry += STRIDE) {
-            if ((entries[entry + ORIGIN] & PAGE_MASK) == physicalPage) {
-                entries[entry + WRITE_TAG] = MISS;
+        clearTags(physicalPage, WRITE_TAG);
+    }
+
+    /** Drops the host's address of a physical page. */
+    void forget(long physicalPage) {
+        clearTags(physicalPage, READ_TAG);
+    }
+
+    /** Drops the host's addresses of the physical pages from one up to another. */
+    void forget(long from, long to) {
+        for (int entry = 0; entry < DATA_END; entry += STRIDE) {
+            if (origin(entry) >= from && origin(entry) < to) {
+                drop(entry);
             }
         }
+    }
+
+    /** Clears the write tag and one more in the data entries of a physical page, and the bits that have gone stale. */
+    private void clearTags(long physicalPage, int tag) {
+        int bucket = bucket(physicalPage);
+        long inUse = 0;
+        for (long left = sectors[bucket]; left != 0; left &= left - 1) {
+            int start = Long.numberOfTrailingZeros(left) * SECTOR;
+            for (int entry = start; entry < start + SECTOR; entry += STRIDE) {
+                if (origin(entry) == physicalPage) {
+                    entries[entry + WRITE_TAG] = MISS;
+                    entries[entry + tag] = MISS;
+                }
+                if (bucket(origin(entry)) == bucket && entries[entry + READ_TAG] != MISS) {
+                    inUse |= Long.lowestOneBit(left);
+                }
+            }
+        }
+        sectors[bucket] = inUse;
+    }
+
+    private long origin(int entry) {
+        return entries[entry + ORIGIN] & PAGE_MASK;
+    }
+
+    private static int bucket(long physicalPage) {
+        return (int) (physicalPage >>> 12) & (BUCKETS - 1);
     }
 
     private void drop(int entry) {

@@ -11,6 +11,7 @@ import static org.backplane.engine.soft.cpu.ControlBits.CR4_FSGSBASE;
 import static org.backplane.engine.soft.cpu.ControlBits.CR4_PAE;
 import static org.backplane.engine.soft.cpu.ControlBits.EFER_LMA;
 import static org.backplane.engine.soft.cpu.ControlBits.EFER_LME;
+import static org.backplane.engine.soft.cpu.Fault.require;
 
 import org.backplane.engine.soft.cpu.ControlBits;
 import org.backplane.engine.soft.cpu.Fault;
@@ -50,7 +51,7 @@ public final class ControlRegisters {
             case 2 -> cpu.cr2;
             case 3 -> cpu.cr3;
             case 4 -> cpu.cr4;
-            case 8 -> cpu.bus.localApic().taskPriority(cpu.index) >> 4;
+            case 8 -> cpu.bus.taskPriority() >> 4;
             default -> throw Fault.invalidOpcode();
         };
     }
@@ -64,7 +65,7 @@ public final class ControlRegisters {
             case 4 -> writeCr4(value);
             case 8 -> {
                 require(value >>> 4 == 0);
-                cpu.bus.localApic().setTaskPriority(cpu.index, (int) value << 4);
+                cpu.bus.setTaskPriority((int) value << 4);
             }
             default -> throw Fault.invalidOpcode();
         }
@@ -128,11 +129,5 @@ public final class ControlRegisters {
         }
         cpu.cr0 = (value & CR0_DEFINED) | CR0_ET;
         cpu.efer = (cpu.efer & ~EFER_LMA) | (longMode ? EFER_LMA : 0);
-    }
-
-    private static void require(boolean valid) {
-        if (!valid) {
-            throw Fault.generalProtection();
-        }
     }
 }

@@ -165,7 +165,7 @@ public final class Cpuid {
     }
 
     private static boolean hasApic(Processor cpu) {
-        return (cpu.bus.localApic().readMsr(cpu.index, LocalApic.IA32_APIC_BASE) & APIC_ENABLED) != 0;
+        return (cpu.bus.readApicMsr(LocalApic.IA32_APIC_BASE) & APIC_ENABLED) != 0;
     }
 
     /** Libraries size their copy loops by the caches, so there are some: 32 KiB for data and for code, then 4 MiB. */

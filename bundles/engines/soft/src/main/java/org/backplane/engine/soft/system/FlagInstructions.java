@@ -9,8 +9,6 @@ import org.backplane.engine.soft.ir.Value;
 
 /** The instructions that touch the system flags, with their privilege checks. */
 public final class FlagInstructions {
-    private static final int MAX_INSTRUCTION_LENGTH = 15;
-
     private FlagInstructions() {}
 
     public static void checkIopl(Processor cpu) {
@@ -37,7 +35,7 @@ public final class FlagInstructions {
         }
         cpu.slots[Slots.CONTROL_FLAGS] |= Rflags.IF;
         cpu.interruptShadow =
-                cpu.interruptPending || cpu.stepping || nextOffset > SystemBus.PAGE_SIZE - MAX_INSTRUCTION_LENGTH;
+                cpu.interruptPending || cpu.stepping || nextOffset > SystemBus.PAGE_SIZE - Processor.MAX_INSTRUCTION_LENGTH;
         return cpu.interruptShadow;
     }
 

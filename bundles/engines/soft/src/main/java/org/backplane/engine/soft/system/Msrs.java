@@ -1,5 +1,7 @@
 package org.backplane.engine.soft.system;
 
+import static org.backplane.engine.soft.cpu.Fault.require;
+
 import org.backplane.api.board.LocalApic;
 import org.backplane.api.engine.CpuState;
 import org.backplane.engine.soft.cpu.ControlBits;
@@ -113,9 +115,9 @@ public final class Msrs {
             case IA32_TIME_STAMP_COUNTER -> adjustTimeStamp(value - readTimeStamp());
             case IA32_TSC_ADJUST -> adjustTimeStamp(value - tscAdjust);
             case IA32_EFER -> writeEfer(value);
-            case LocalApic.IA32_APIC_BASE -> require(cpu.bus.localApic().writeMsr(cpu.index, index, value));
+            case LocalApic.IA32_APIC_BASE -> require(cpu.bus.writeApicMsr(index, value));
             case LocalApic.IA32_TSC_DEADLINE ->
-                require(cpu.bus.localApic().writeMsr(cpu.index, index, value == 0 ? 0 : onVirtualClock(value)));
+                require(cpu.bus.writeApicMsr(index, value == 0 ? 0 : onVirtualClock(value)));
             case IA32_FS_BASE -> cpu.fs.setBase(canonical(value));
             case IA32_GS_BASE -> cpu.gs.setBase(canonical(value));
             case IA32_SYSENTER_ESP, IA32_SYSENTER_EIP, IA32_LSTAR, IA32_CSTAR, IA32_KERNEL_GS_BASE ->
@@ -148,9 +150,9 @@ public final class Msrs {
             case IA32_TIME_STAMP_COUNTER -> cpu.bus.now() + tscOffset;
             case IA32_PLATFORM_ID, IA32_BIOS_SIGN_ID, IA32_DEBUGCTL -> 0;
             case IA32_MCG_CAP, IA32_MCG_STATUS -> 0; // machine checks, with no bank that could report one
-            case LocalApic.IA32_APIC_BASE -> cpu.bus.localApic().readMsr(cpu.index, index);
+            case LocalApic.IA32_APIC_BASE -> cpu.bus.readApicMsr(index);
             case LocalApic.IA32_TSC_DEADLINE -> {
-                long deadline = cpu.bus.localApic().readMsr(cpu.index, index);
+                long deadline = cpu.bus.readApicMsr(index);
                 yield deadline == 0 ? 0 : deadline + tscOffset;
             }
             case IA32_FEATURE_CONTROL -> FEATURE_CONTROL_LOCKED;
@@ -224,11 +226,5 @@ public final class Msrs {
     private static long canonical(long address) {
         require(Mmu.isCanonical(address));
         return address;
-    }
-
-    private static void require(boolean valid) {
-        if (!valid) {
-            throw Fault.generalProtection();
-        }
     }
 }

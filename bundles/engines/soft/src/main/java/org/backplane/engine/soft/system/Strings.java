@@ -69,12 +69,14 @@ public final class Strings {
         int fitting = room >> Integer.numberOfTrailingZeros(size);
         int elements = count < 0 ? fitting : (int) Math.min(count, fitting);
         int length = elements * size;
+        long epoch = cpu.mmu.physical.epoch();
         long from = operation == MOVE ? cpu.mmu.hostAddress(source, false) : 0;
         long to = cpu.mmu.hostAddress(target, true);
         if (to == Mmu.NOT_DIRECT && length > 0) {
             cpu.mmu.checkWritable(target, length); // drops all the code in the way at once
         }
-        if (elements == 0 || from == Mmu.NOT_DIRECT || to == Mmu.NOT_DIRECT || (to > from && to < from + length)) {
+        boolean direct = from != Mmu.NOT_DIRECT && to != Mmu.NOT_DIRECT && cpu.mmu.physical.epoch() == epoch;
+        if (elements == 0 || !direct || (to > from && to < from + length)) {
             return 0;
         }
         if (operation == MOVE) {

@@ -15,15 +15,13 @@ import org.backplane.engine.soft.memory.Tlb;
 
 /** Logs an instruction that this CPU does not have, and raises #UD. */
 public final class Unimplemented {
-    private static final int MAX_LENGTH = 15;
-
     private Unimplemented() {}
 
     public static void report(Processor cpu) {
         long rip = cpu.currentInstruction();
         byte[] bytes = fetch(cpu, (rip + cpu.fetchBase) & cpu.addressMask);
         Instruction instruction = new Decoder(8 * new Mode(cpu.mode).codeSize(), bytes, rip).decode();
-        if (instruction.isInvalid() && instruction.getLength() == MAX_LENGTH) {
+        if (instruction.isInvalid() && instruction.getLength() == Processor.MAX_INSTRUCTION_LENGTH) {
             throw Fault.generalProtection(); // it is too long
         }
         FastStringOutput text = new FastStringOutput();
@@ -34,14 +32,14 @@ public final class Unimplemented {
     }
 
     private static byte[] fetch(Processor cpu, long address) {
-        byte[] bytes = new byte[MAX_LENGTH];
+        byte[] bytes = new byte[Processor.MAX_INSTRUCTION_LENGTH];
         for (int i = 0; i < bytes.length; i++) {
             // The instruction has been fetched, so the TLB has every page that it lies in.
             long physical = Tlb.fetchAddress(cpu.tlb, address + i);
             long host = physical == Tlb.MISS
                     ? SystemBus.NOT_RAM
-                    : cpu.bus.hostAddress(physical & -SystemBus.PAGE_SIZE, false);
-            if (host == SystemBus.NOT_RAM || host == SystemBus.ZERO_PAGE) {
+                    : cpu.mmu.physical.hostAddress(physical & -SystemBus.PAGE_SIZE, false);
+            if (host == SystemBus.NOT_RAM) {
                 return Arrays.copyOf(bytes, i);
             }
             bytes[i] = HostMemory.getByte(host + physical % SystemBus.PAGE_SIZE);

@@ -21,7 +21,7 @@ import org.backplane.engine.soft.BareMachine;
  * stops it, {@code out 1, al} lets a device act, and {@code page N} goes on at the Nth page of the program, which
  * {@code PTE(N)} maps. Every exception and interrupt goes to the label {@code handler}, or stops the program.
  */
-final class Program extends BareMachine {
+class Program extends BareMachine {
     static final int ORIGIN = 0x10000;
     static final int STACK_TOP = 0x100000;
 
@@ -42,6 +42,8 @@ final class Program extends BareMachine {
 
     final List<String> log = new ArrayList<>();
     final Set<Long> watchedPages = new HashSet<>();
+    final List<Long> mmioWrites = new ArrayList<>();
+    int mmioReads;
     Runnable device = () -> {};
 
     Program(Tier tier, String source) {
@@ -129,6 +131,16 @@ final class Program extends BareMachine {
         } else {
             device.run();
         }
+    }
+
+    @Override
+    public long readMmio(long address, int size) {
+        return ++mmioReads & 0xff;
+    }
+
+    @Override
+    public void writeMmio(long address, int size, long value) {
+        mmioWrites.add(value);
     }
 
     @Override

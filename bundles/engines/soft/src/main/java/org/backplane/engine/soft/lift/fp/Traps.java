@@ -10,8 +10,8 @@ import org.backplane.engine.soft.lift.Parameter;
 
 /** Turns unmasked floating point exceptions into faults. Those of the x87 are #MF even if CR0.NE is clear. */
 public final class Traps {
-    private static final Helper CHECK_X87 = Helper.faulting(Traps.class, "checkX87");
-    private static final Helper CHECK_SSE = Helper.faulting(Traps.class, "checkSse");
+    private static final Helper CHECK_X87 = Helper.checking(Traps.class, "checkX87");
+    private static final Helper CHECK_SSE = Helper.checking(Traps.class, "checkSse");
 
     private Traps() {}
 
