@@ -26,6 +26,10 @@
       <artifactId>backplane-test-bench</artifactId>
       <scope>compile</scope>
     </dependency>
+    <dependency>
+      <groupId>com.google.code.gson</groupId>
+      <artifactId>gson</artifactId>
+    </dependency>
   </dependencies>
 
   <build>
@@ -38,7 +42,7 @@
               <goal>copy-dependencies</goal>
             </goals>
             <configuration>
-              <includeArtifactIds>backplane-test-bench,backplane-core</includeArtifactIds>
+              <includeArtifactIds>backplane-test-bench,backplane-core,gson</includeArtifactIds>
               <outputDirectory>${project.build.directory}/lib</outputDirectory>
             </configuration>
           </execution>

@@ -22,6 +22,18 @@ record BackplaneSide(String name, String engine, Path distribution, Path scratch
         return start(newHome(), "--append", moreKernelArguments);
     }
 
+    @Override
+    public BackplaneGuest launch(int mebibytes) throws IOException {
+        Path home = newHome();
+        return new BackplaneGuest(this, home, start(home, "--memory", mebibytes + "M"));
+    }
+
+    @Override
+    public LiveGuest restore(Path file, int mebibytes) throws IOException {
+        Path home = newHome();
+        return new BackplaneGuest(this, home, continueMachine(home, "--restore", file.toString()));
+    }
+
     Path newHome() throws IOException {
         return Files.createTempDirectory(scratch, "home");
     }
@@ -34,6 +46,13 @@ record BackplaneSide(String name, String engine, Path distribution, Path scratch
 
     Run shell(Path home, String line) throws IOException {
         return new Run(new ProcessBuilder(program(), "shell", "--home", home.toString(), "-c", line), scratch);
+    }
+
+    /** Runs a machine that brings its hardware with it. */
+    Run continueMachine(Path home, String... options) throws IOException {
+        ProcessBuilder run = new ProcessBuilder(program(), "run", "--home", home.toString());
+        run.command().addAll(List.of(options));
+        return new Run(run, scratch);
     }
 
     private ProcessBuilder run(Path home) {

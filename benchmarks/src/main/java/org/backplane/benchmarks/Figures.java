@@ -3,7 +3,6 @@ package org.backplane.benchmarks;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
@@ -62,7 +61,7 @@ record Figures(BackplaneSide ours, BackplaneSide interpreter, Path checkout, Pat
         try (Run run = ours.start(home, "--memory", "512M")) {
             run.await(PROMPT);
             Thread.sleep(SETTLING);
-            long total = residentMebibytes(run);
+            long total = (long) run.residentMebibytes();
             try (Run info = ours.shell(home, "vm:info default --json")) {
                 info.await("residentBytes");
                 info.await(",");
@@ -83,7 +82,7 @@ record Figures(BackplaneSide ours, BackplaneSide interpreter, Path checkout, Pat
             Thread.ofPlatform().start(finished);
             Map<Integer, Long> peaks = new TreeMap<>();
             for (; !finished.isDone(); Thread.sleep(1000)) {
-                peaks.merge((int) run.elapsed() / 60, residentMebibytes(run), Math::max);
+                peaks.merge((int) run.elapsed() / 60, (long) run.residentMebibytes(), Math::max);
             }
             finished.get();
             return "A guest that makes new code: the most resident in each minute, in MiB: " + peaks.values();
@@ -111,17 +110,6 @@ record Figures(BackplaneSide ours, BackplaneSide interpreter, Path checkout, Pat
             }
         }
         throw new IOException(target + " holds no jar");
-    }
-
-    /** Zero once the process has ended. */
-    private static long residentMebibytes(Run run) throws IOException {
-        try {
-            String status = Files.readString(
-                    Path.of("/proc", Long.toString(run.process().pid()), "status"));
-            return status.contains("VmRSS") ? number("VmRSS:\\s*(\\d+) kB", status) >> 10 : 0;
-        } catch (NoSuchFileException ended) {
-            return 0;
-        }
     }
 
     private static Duration cpuTime(Run run) throws IOException {

@@ -27,6 +27,23 @@ record QemuSide(Guests guests, Path scratch) implements Side.Emulator {
     }
 
     @Override
+    public LiveGuest launch(int mebibytes) throws IOException, InterruptedException {
+        return new QemuGuest(this, mebibytes);
+    }
+
+    @Override
+    public LiveGuest restore(Path file, int mebibytes) throws IOException, InterruptedException {
+        return QemuGuest.restore(this, mebibytes, file);
+    }
+
+    /** Starts the plain demo guest with more options, which override the usual ones. */
+    Run start(List<String> options) throws IOException, InterruptedException {
+        ProcessBuilder qemu = command(guests.with(List.of()), "", "stdio");
+        qemu.command().addAll(options);
+        return new Run(qemu, scratch);
+    }
+
+    @Override
     public Run startScript(List<String> packages, String script, Path input) throws IOException, InterruptedException {
         DemoGuest guest = guests.with(packages);
         CommandChannel channel = guest.openCommandChannel();

@@ -15,5 +15,11 @@ interface Side {
     interface Emulator extends Side {
         /** Boots the plain demo guest from its bzImage, with the console as its output. */
         Run boot(String moreKernelArguments) throws IOException, InterruptedException;
+
+        /** Boots the plain demo guest towards its prompt. */
+        LiveGuest launch(int mebibytes) throws IOException, InterruptedException;
+
+        /** Continues in a new process what {@link LiveGuest#save} wrote of a guest of that size. */
+        LiveGuest restore(Path file, int mebibytes) throws IOException, InterruptedException;
     }
 }
