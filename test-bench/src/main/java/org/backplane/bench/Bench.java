@@ -249,7 +249,7 @@ public final class Bench implements AutoCloseable {
      * holds the declared state, and {@code resources} the timers, lines, queues and configuration space.
      */
     public StateTree snapshot(String instance) {
-        return machine.snapshot(instance);
+        return machine.stateOf(instance);
     }
 
     /** Saves a device or a driver, and loads it into a new instance of its type, which takes its place. */

@@ -4,6 +4,7 @@ import java.util.Optional;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.pdm.LunType;
 import org.backplane.api.pdm.TypeInfo;
+import org.backplane.api.state.StateTree;
 import org.osgi.annotation.versioning.ConsumerType;
 
 /** A kind of driver, published as an OSGi service. It declares its interfaces, so a chain is checked before it is built. */
@@ -25,4 +26,12 @@ public interface DriverType {
      * @throws BadInputException if the configuration cannot work
      */
     Driver construct(DriverContext context);
+
+    /**
+     * Nothing more will be built from the capture that {@linkplain Capture#keep kept} this reference: its snapshot is
+     * deleted or has ended with its machine, its fork has been built, or it has failed. The reference in a saved file
+     * or a completed migration is never released. The type hears of it because the instance may be long gone. Any
+     * thread may call this, outside all sections.
+     */
+    default void release(StateTree reference) {}
 }

@@ -1,6 +1,7 @@
 package org.backplane.api.pdm;
 
 import java.io.IOException;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -24,6 +25,9 @@ public interface InstanceContext {
     String machineName();
 
     Config config();
+
+    /** Present while this instance is constructed for a fork, a revert, a restore or a migration. */
+    Optional<Arrival> arrival();
 
     /** The machine's virtual clock: nanoseconds since power-on, not counting pauses. */
     long now();
@@ -63,14 +67,16 @@ public interface InstanceContext {
     <T> void offer(Class<T> type, T implementation);
 
     /**
-     * From {@link Instance#reset}, {@link Instance#suspend} or {@link Instance#powerOff}: says that the step is not
-     * done until the returned action has been run, by any thread. Tasks, queues and threads go on meanwhile.
+     * From {@link Instance#reset}, {@link Instance#suspend}, {@link Instance#powerOff} or a driver's {@code capture}:
+     * says that the step is not done until the returned action has been run, by any thread. Tasks, queues and threads go
+     * on meanwhile.
      */
     Runnable finishLater();
 
     /**
      * Opens a file, a socket or the like, which the core closes when the instance goes. When the instance's code is
      * replaced, the successor gets the open resource and {@code opener} is not run, so its class must come from the JDK.
+     * So does the instance that a revert builds in this one's place with the same settings.
      *
      * @throws BadInputException with the cause, if {@code opener} throws an {@link IOException}
      */

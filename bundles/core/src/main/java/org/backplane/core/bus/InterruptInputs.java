@@ -12,6 +12,7 @@ public final class InterruptInputs {
     private final Section section;
     private final Listener listener;
     private final int[] raisedWires;
+    private volatile boolean muted;
 
     public InterruptInputs(int count, Section section, Listener listener) {
         this.section = section;
@@ -23,13 +24,18 @@ public final class InterruptInputs {
         return raisedWires.length;
     }
 
+    /** While muted the chip hears of no change, for when it gets its inputs' levels with the rest of its state. */
+    public void mute(boolean mute) {
+        muted = mute;
+    }
+
     Section section() {
         return section;
     }
 
     void wireChanged(int input, boolean raised) {
         raisedWires[input] += raised ? 1 : -1;
-        if (raisedWires[input] == (raised ? 1 : 0)) {
+        if (raisedWires[input] == (raised ? 1 : 0) && !muted) {
             listener.changed(input, raised);
         }
     }

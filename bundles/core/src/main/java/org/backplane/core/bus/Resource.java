@@ -28,7 +28,8 @@ public interface Resource {
     /**
      * Takes effect. This does not fail.
      *
-     * @param predecessor the resource of that name in the code that is being replaced, which is released afterwards
+     * @param predecessor the resource of that name in the code that is being replaced, which is released afterwards;
+     *     or in the instance that a revert has taken away, which is released already
      */
     default void activate(@Nullable Resource predecessor) {}
 

@@ -115,8 +115,11 @@ final class Lifecycle {
         dismantle(why, cpusStopped);
     }
 
-    /** Does what the guest, or a CPU, has asked for. */
+    /** Does what the guest, or a CPU, has asked for, unless that has been done. */
     void serveRequest() {
+        if (!cpus.hasRequest()) {
+            return;
+        }
         cpus.stop();
         cpus.takeRequest().ifPresent(request -> {
             switch (request) {

@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.Consumer;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.Machine;
@@ -46,6 +47,18 @@ public final class Platform implements Machines, AutoCloseable {
 
     @Override
     public VirtualMachine create(ConfigNode config) {
+        return add(config, machine -> machine.build(catalog, config.children()));
+    }
+
+    /**
+     * Makes a machine that waits for {@link VirtualMachine#load}. It has the name, the RAM and the CPUs that the root of
+     * a configuration says, and no devices.
+     */
+    public VirtualMachine prepare(ConfigNode config) {
+        return add(config, machine -> machine.buildCpus(catalog));
+    }
+
+    private VirtualMachine add(ConfigNode config, Consumer<VirtualMachine> build) {
         MachineSettings settings = MachineSettings.of(config);
         String taken = "a machine named '" + settings.name() + "' exists already; choose another name";
         if (!namesBeingBuilt.add(settings.name())) {
@@ -60,7 +73,7 @@ public final class Platform implements Machines, AutoCloseable {
                 throw new BadInputException(taken);
             }
             VirtualMachine machine = new VirtualMachine(settings, environment, catalog, gmm, proxies, machines::remove);
-            machine.build(catalog, config.children());
+            build.accept(machine);
             machines.add(machine);
             return machine;
         } finally {

@@ -18,11 +18,14 @@ import org.backplane.api.engine.Engine;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.ThreadReport;
+import org.backplane.api.state.StateTree;
 import org.backplane.core.gate.Threads;
 import org.backplane.core.gate.Waiting;
 import org.backplane.core.pdm.Chassis;
 import org.backplane.core.pdm.Environment;
 import org.backplane.core.pdm.Processors;
+import org.backplane.core.state.StateReader;
+import org.backplane.core.state.StateWriter;
 import org.backplane.core.types.Catalog;
 import org.backplane.core.types.Offer;
 import org.jspecify.annotations.Nullable;
@@ -134,6 +137,10 @@ final class VirtualCpus implements Processors {
         request(Request.POWER_OFF);
     }
 
+    synchronized boolean hasRequest() {
+        return request != null;
+    }
+
     synchronized Optional<Request> takeRequest() {
         Optional<Request> taken = Optional.ofNullable(request);
         request = null;
@@ -184,6 +191,25 @@ final class VirtualCpus implements Processors {
             cpus.get(index).setState(state);
         }
         start = null;
+    }
+
+    /** Only while they are stopped, like {@link #load}. */
+    List<StateTree> save() {
+        return cpus.stream().map(cpu -> StateWriter.save(cpu.state())).toList();
+    }
+
+    /** @throws BadInputException naming the CPU that cannot take its state */
+    void load(List<?> stored) {
+        if (stored.size() != cpus.size()) {
+            throw new BadInputException("the stored state has " + stored.size() + " CPUs, not " + cpus.size());
+        }
+        for (int index = 0; index < cpus.size(); index++) {
+            try {
+                cpus.get(index).setState(StateReader.create(CpuState.class, stored.get(index), "state"));
+            } catch (RuntimeException e) {
+                throw new BadInputException("cpu" + index + " cannot take its stored state: " + e.getMessage(), e);
+            }
+        }
     }
 
     void close() {

@@ -26,6 +26,7 @@ import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.QueueReport;
 import org.backplane.api.machine.ThreadReport;
+import org.backplane.api.pdm.Occasion;
 import org.backplane.api.state.StateTree;
 import org.backplane.core.gate.Proxies;
 import org.backplane.core.gate.Threads;
@@ -53,6 +54,7 @@ public final class VirtualMachine implements Machine {
     private final Devices devices;
     private final Reports reports;
     private final Lifecycle lifecycle;
+    private final StateTransfer transfer;
     private final ControlLock control;
     private final Consumer<VirtualMachine> onEnd;
     private final AtomicBoolean endAnnounced = new AtomicBoolean();
@@ -72,22 +74,33 @@ public final class VirtualMachine implements Machine {
         this.devices = new Devices(chassis, catalog);
         this.reports = new Reports(chassis, devices.chains());
         this.lifecycle = new Lifecycle(chassis, cpus, devices, settings.noReboot());
+        this.transfer = new StateTransfer(settings, chassis, catalog, cpus, devices);
         this.control = new ControlLock(chassis, () -> lifecycle.ending().ifPresent(this::announce));
     }
 
     /** Makes the CPUs and the devices, or gives back all and throws. */
     void build(Catalog catalog, List<ConfigNode> ownDevices) {
+        buildOrDismantle(() -> {
+            List<ConfigNode> nodes = new ArrayList<>();
+            if (!settings.board().equals(MachineSettings.NONE)) {
+                nodes.addAll(catalog.get(Offer.Kind.BOARD, settings.board())
+                        .as(Board.class)
+                        .devices());
+            }
+            nodes.addAll(ownDevices);
+            cpus.create(catalog, new MachineBus(chassis));
+            devices.build(nodes);
+        });
+    }
+
+    void buildCpus(Catalog catalog) {
+        buildOrDismantle(() -> cpus.create(catalog, new MachineBus(chassis)));
+    }
+
+    private void buildOrDismantle(Runnable build) {
         control.run(() -> {
             try {
-                List<ConfigNode> nodes = new ArrayList<>();
-                if (!settings.board().equals(MachineSettings.NONE)) {
-                    nodes.addAll(catalog.get(Offer.Kind.BOARD, settings.board())
-                            .as(Board.class)
-                            .devices());
-                }
-                nodes.addAll(ownDevices);
-                cpus.create(catalog, new MachineBus(chassis));
-                devices.build(nodes);
+                build.run();
             } catch (RuntimeException | Error e) {
                 lifecycle.dismantle(Ending.FAILED, true);
                 throw e;
@@ -249,8 +262,32 @@ public final class VirtualMachine implements Machine {
     }
 
     /** All that a successor of the device or driver at a path would inherit. */
-    public StateTree snapshot(String path) {
-        return alter(() -> reports.snapshot(path));
+    public StateTree stateOf(String path) {
+        return alter(() -> reports.stateOf(path));
+    }
+
+    /** All but the RAM of a paused machine. */
+    public MachineState captureState(Occasion occasion) {
+        return control.call(() -> {
+            lifecycle.serveRequest();
+            require("be captured", EnumSet.of(Status.PAUSED));
+            return transfer.captureState(occasion);
+        });
+    }
+
+    /**
+     * Gives a machine from {@link Platform#prepare}, whose RAM has been filled, the devices and the state that were
+     * captured. It is paused then, and may be loaded again. If this throws, all that is left to do is to power it off.
+     *
+     * @throws BadInputException naming the device or the CPU whose type is missing, or that cannot take its state
+     */
+    public void load(MachineState state, Occasion occasion) {
+        change("be loaded", EnumSet.of(Status.CREATED, Status.PAUSED), () -> transfer.load(state, occasion));
+    }
+
+    /** Tells the drivers' types that a state which was captured will never be loaded, as when saving it has failed. */
+    public void discard(MachineState state) {
+        control.run(() -> transfer.discard(state));
     }
 
     /** Replaces the device or driver at a path with a new instance of the same code. */
@@ -334,14 +371,17 @@ public final class VirtualMachine implements Machine {
 
     private void change(String what, Set<Status> from, Runnable action) {
         control.run(() -> {
-            if (!from.contains(status())) {
-                String now = status() == Status.CREATED
-                        ? "not started"
-                        : status().name().toLowerCase(Locale.ROOT);
-                throw new MachineException(name() + " is " + now + ", so it cannot " + what);
-            }
+            require(what, from);
             action.run();
         });
+    }
+
+    private void require(String what, Set<Status> from) {
+        if (!from.contains(status())) {
+            String now =
+                    status() == Status.CREATED ? "not started" : status().name().toLowerCase(Locale.ROOT);
+            throw new MachineException(name() + " is " + now + ", so it cannot " + what);
+        }
     }
 
     private void unlessOff(Runnable action) {

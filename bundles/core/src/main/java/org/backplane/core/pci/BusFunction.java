@@ -194,7 +194,8 @@ public final class BusFunction implements PciFunction, Resource {
 
     @Override
     public void activate(@Nullable Resource predecessor) {
-        plugged = bus.plug(address, (BusFunction) predecessor, this);
+        BusFunction onBus = predecessor instanceof BusFunction earlier && !earlier.released ? earlier : null;
+        plugged = bus.plug(address, onBus, this);
         applyConfig();
     }
 

@@ -78,6 +78,11 @@ public final class RootBus implements PciBus {
         }
     }
 
+    /** See {@link InterruptInputs#mute}. */
+    public void muteLinks(boolean mute) {
+        links.mute(mute);
+    }
+
     public synchronized PciAddress freeSlot() {
         return AUTOMATIC_SLOTS.stream()
                 .filter(slot -> claims.keySet().stream().noneMatch(address -> address.slot() == slot))

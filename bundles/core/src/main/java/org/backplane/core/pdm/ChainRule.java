@@ -23,20 +23,25 @@ record ChainRule(Pattern chains, String filter, ConfigNode node) {
 
     /** @throws BadInputException if the rule could not apply to any chain */
     static ChainRule parse(ConfigNode node, Catalog catalog) {
+        ChainRule rule = of(node);
+        Offer offer = catalog.get(Offer.Kind.DRIVER, rule.filter());
+        if (offer.as(DriverType.class).needs().isEmpty()) {
+            throw new BadInputException(NODE + ": " + rule.filter() + " is a back end, not a filter");
+        }
+        Config.check(NODE + " for " + rule.filter(), offer.info().keys(), rule.settingsFor("chain"));
+        return rule;
+    }
+
+    /** A rule whose filter need not be installed, as after its bundle has gone. */
+    static ChainRule of(ConfigNode node) {
         String filter = node.values().get(INSERT);
         if (filter == null) {
             throw new BadInputException(NODE + ": needs the key 'insert' (the filter to put into the chains)");
         }
-        Offer offer = catalog.get(Offer.Kind.DRIVER, filter);
-        if (offer.as(DriverType.class).needs().isEmpty()) {
-            throw new BadInputException(NODE + ": " + filter + " is a back end, not a filter");
-        }
         String pattern = Stream.of(node.values().getOrDefault(CHAINS, "*").split("\\*", -1))
                 .map(Pattern::quote)
                 .collect(Collectors.joining(".*"));
-        ChainRule rule = new ChainRule(Pattern.compile(pattern), filter, node);
-        Config.check(NODE + " for " + filter, offer.info().keys(), rule.settingsFor("chain"));
-        return rule;
+        return new ChainRule(Pattern.compile(pattern), filter, node);
     }
 
     boolean matches(Chain chain) {

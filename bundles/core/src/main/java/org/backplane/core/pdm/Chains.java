@@ -3,9 +3,9 @@ package org.backplane.core.pdm;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.Config;
@@ -99,12 +99,24 @@ public final class Chains {
         rules.add(ChainRule.parse(node, catalog));
     }
 
+    /** They apply to the chains that are built from now on. */
+    void setRules(List<ChainRule> stored) {
+        rules.clear();
+        rules.addAll(stored);
+    }
+
     List<ConfigNode> rules() {
         return rules.stream().map(ChainRule::node).toList();
     }
 
     /** Constructs the drivers of a new device. Those that exist when this throws are in their chains. */
     void build(DeviceSlot device, List<ConfigNode> luns) {
+        fill(device, luns, (chain, node) -> chain.construct(driverType(node), node.values(), false, chain.drivers()));
+        device.chains().forEach(this::applyRules);
+    }
+
+    /** Fills a device's chains with just the drivers that are configured, each from {@code constructor}. */
+    void fill(DeviceSlot device, List<ConfigNode> luns, BiFunction<Chain, ConfigNode, DriverSlot> constructor) {
         device.matchChainsToLuns();
         Set<Chain> configured = new HashSet<>();
         for (ConfigNode lun : luns) {
@@ -113,13 +125,9 @@ public final class Chains {
                 throw new BadInputException(chain.path() + " is configured twice");
             }
             Config.check(chain.path(), List.of(ALIAS), lun.values()).find(ALIAS).ifPresent(alias -> name(chain, alias));
-            List<Offer> offers = lun.children().stream().map(this::driverType).toList();
-            chain.check(offers);
-            for (int place = 0; place < offers.size(); place++) {
-                add(chain, place, offers.get(place), lun.children().get(place).values(), false);
-            }
+            chain.check(lun.children().stream().map(this::driverType).toList());
+            lun.children().forEach(node -> add(chain, chain.drivers().size(), constructor.apply(chain, node)));
         }
-        device.chains().forEach(this::applyRules);
     }
 
     /** Each goes in as high as it can, so the first rule's filter ends up on top. */
@@ -128,13 +136,16 @@ public final class Chains {
             catalog.find(Offer.Kind.DRIVER, rule.filter())
                     .filter(_ -> rule.matches(chain))
                     .ifPresent(offer -> chain.placeFor(offer)
-                            .ifPresent(place -> add(chain, place, offer, rule.settingsFor(chain), true)));
+                            .ifPresent(place -> add(
+                                    chain,
+                                    place,
+                                    chain.construct(offer, rule.settingsFor(chain), true, chain.drivers()))));
         }
     }
 
-    private static void add(Chain chain, int place, Offer offer, Map<String, String> settings, boolean fromRule) {
+    private static void add(Chain chain, int place, DriverSlot driver) {
         List<DriverSlot> drivers = new ArrayList<>(chain.drivers());
-        drivers.add(place, chain.construct(offer, settings, fromRule, drivers));
+        drivers.add(place, driver);
         chain.setDrivers(drivers);
     }
 

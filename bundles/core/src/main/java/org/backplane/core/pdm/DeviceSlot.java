@@ -181,6 +181,15 @@ final class DeviceSlot extends Slot {
         Notifier.threadsOf(members()).forEach(GatedThread::start);
     }
 
+    /** Ends the members' threads, or reports what keeps it from that. */
+    void stopThreads() {
+        if (isConstructed()) {
+            List<GatedThread> threads = Notifier.threadsOf(members());
+            Notifier.inside(this, () -> threads.forEach(GatedThread::askToStop));
+            threads.forEach(thread -> thread.awaitStop(Chassis.PATIENCE));
+        }
+    }
+
     /** Opens when the guest has ejected the card, or the device has gone. */
     CountDownLatch letGo() {
         return letGo;

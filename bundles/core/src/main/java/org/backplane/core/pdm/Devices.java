@@ -17,7 +17,6 @@ import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.pdm.Trait;
 import org.backplane.core.gate.Waiting;
-import org.backplane.core.tools.GatedThread;
 import org.backplane.core.types.Catalog;
 import org.backplane.core.types.Offer;
 import org.slf4j.Logger;
@@ -89,6 +88,10 @@ public final class Devices {
             device.section.run(() -> activate(device));
             device.startThreads();
         });
+        attachAutomatic();
+    }
+
+    public void attachAutomatic() {
         catalog.current(Offer.Kind.DEVICE).forEach(this::attachIfAutomatic);
     }
 
@@ -248,6 +251,10 @@ public final class Devices {
         List.copyOf(chassis.devices).reversed().forEach(this::dispose);
     }
 
+    Set<String> declined() {
+        return declined;
+    }
+
     private Offer typeOf(ConfigNode node) {
         return catalog.get(Offer.Kind.DEVICE, node.name());
     }
@@ -326,11 +333,7 @@ public final class Devices {
     }
 
     private void dispose(DeviceSlot device) {
-        if (device.isConstructed()) {
-            List<GatedThread> threads = Notifier.threadsOf(device.members());
-            Notifier.inside(device, () -> threads.forEach(GatedThread::askToStop));
-            threads.forEach(thread -> thread.awaitStop(Chassis.PATIENCE));
-        }
+        device.stopThreads();
         chassis.devices.remove(device);
         device.dispose();
     }

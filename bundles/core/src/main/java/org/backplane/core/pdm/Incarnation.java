@@ -9,11 +9,19 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.Config;
+import org.backplane.api.config.Key;
+import org.backplane.api.driver.Capture;
+import org.backplane.api.driver.Driver;
 import org.backplane.api.machine.MachineException;
+import org.backplane.api.pdm.Arrival;
 import org.backplane.api.pdm.Instance;
+import org.backplane.api.pdm.Occasion;
 import org.backplane.api.state.State;
 import org.backplane.api.state.StateTree;
 import org.backplane.core.bus.Resource;
@@ -32,19 +40,28 @@ import org.slf4j.LoggerFactory;
 final class Incarnation {
     private static final Logger LOG = LoggerFactory.getLogger(Incarnation.class);
 
+    private record SlotArrival(Occasion occasion, StateTree reference, BiConsumer<Key<?>, String> settings)
+            implements Arrival {
+        @Override
+        public void changeSetting(Key<?> key, String value) {
+            settings.accept(key, value);
+        }
+    }
+
     private final Slot slot;
     private final Offer offer;
-    private final Config config;
     private final Gate gate;
     private final Map<String, Resource> resources = new LinkedHashMap<>();
     private final Map<Integer, Joint<?>> luns = new TreeMap<>();
     private final List<CountDownLatch> unfinished = new CopyOnWriteArrayList<>();
+    private Config config;
+    private @Nullable Arrival arrival;
     private @Nullable Joint<?> above;
     private @Nullable Incarnation predecessor;
     private @Nullable Instance instance;
     private State state = State.NONE;
     private StateTree initialState = StateTree.EMPTY;
-    private @Nullable Step stepUnderWay;
+    private boolean mayFinishLater;
     private volatile @Nullable String failure;
     private boolean failedOnInput;
     private boolean active;
@@ -64,7 +81,19 @@ final class Incarnation {
      * @throws BadInputException or {@link MachineException} naming the slot; nothing is left behind
      */
     static Incarnation construct(Slot slot, Offer offer, @Nullable Incarnation predecessor) {
+        return construct(new Incarnation(slot, offer, predecessor));
+    }
+
+    /** The same for an instance that is to get a machine's stored state. */
+    static Incarnation arrive(
+            Slot slot, Offer offer, @Nullable Incarnation predecessor, Occasion occasion, StateTree reference) {
         Incarnation built = new Incarnation(slot, offer, predecessor);
+        built.arrival = new SlotArrival(occasion, reference, built::changeSetting);
+        return construct(built);
+    }
+
+    private static Incarnation construct(Incarnation built) {
+        Slot slot = built.slot;
         try {
             Instance instance = Objects.requireNonNull(slot.instantiate(built), "construct() returned null");
             built.state = Objects.requireNonNull(instance.state(), "state() returned null");
@@ -80,6 +109,7 @@ final class Incarnation {
             throw new MachineException(slot.path() + " failed to construct: " + describe(thrown), thrown);
         } finally {
             built.predecessor = null;
+            built.arrival = null;
         }
     }
 
@@ -98,6 +128,10 @@ final class Incarnation {
 
     Config config() {
         return config;
+    }
+
+    Optional<Arrival> arrival() {
+        return Optional.ofNullable(arrival);
     }
 
     Gate gate() {
@@ -177,14 +211,24 @@ final class Incarnation {
         gate.open();
         resources.forEach(
                 (name, resource) -> resource.activate(replaced == null ? null : replaced.resources.get(name)));
+        if (failure != null) {
+            resources.values().forEach(Resource::silence);
+        }
+    }
+
+    boolean isActive() {
+        return active;
     }
 
     /** Call inside the section. */
     void tell(Step step) {
-        stepUnderWay = step;
-        boolean heard = gate.run(() -> step.tell(Objects.requireNonNull(instance)));
-        stepUnderWay = null;
+        boolean heard = call(step::tell, step.mayFinishLater());
         missedReset |= step == Step.RESET && !heard;
+    }
+
+    /** Only for a driver. Call inside the section. */
+    void capture(Capture capture) {
+        call(driver -> ((Driver) driver).capture(capture), true);
     }
 
     boolean missedReset() {
@@ -192,8 +236,8 @@ final class Incarnation {
     }
 
     Runnable finishLater() {
-        if (stepUnderWay == null || !stepUnderWay.mayFinishLater()) {
-            throw new IllegalStateException("only reset, suspend and powerOff can finish later");
+        if (!mayFinishLater) {
+            throw new IllegalStateException("only reset, suspend, powerOff and capture can finish later");
         }
         CountDownLatch done = new CountDownLatch(1);
         unfinished.add(done);
@@ -245,6 +289,13 @@ final class Incarnation {
         });
     }
 
+    /** Takes on the failure of the instance whose state was loaded. Only before activation. */
+    void loadFailure(String storedFailure, boolean storedMissedReset) {
+        gate.fail(new StateException(storedFailure));
+        missedReset = storedMissedReset;
+        resources.values().forEach(Resource::silence);
+    }
+
     /** @throws StateException if a successor has no place for something that must not be lost */
     void checkInheritedBy(Incarnation successor) {
         resources.forEach((name, resource) -> {
@@ -256,16 +307,45 @@ final class Incarnation {
 
     /** Closes the gate and gives everything back. A caller that is stuck inside is reported, and left behind. */
     void dispose() {
+        close(_ -> true);
+    }
+
+    /** Like {@link #dispose}, but leaves what is open on the host for a successor, until {@link #closeHostResources}. */
+    void retire() {
+        close(resource -> !(resource instanceof HostResource));
+    }
+
+    /** Closes those that no successor has taken. */
+    void closeHostResources() {
+        resources(HostResource.class).reversed().forEach(Resource::release);
+    }
+
+    private void close(Predicate<Resource> goes) {
         try {
-            gate.close(Chassis.PATIENCE, this::release);
+            gate.close(
+                    Chassis.PATIENCE,
+                    () -> resources(Resource.class).reversed().stream()
+                            .filter(goes)
+                            .forEach(Resource::release));
         } catch (MachineException e) {
             LOG.warn("{}: {}", slot.chassis.machineName, e.getMessage());
-            resources(HostResource.class).forEach(Resource::release);
+            closeHostResources();
         }
     }
 
-    private void release() {
-        List.copyOf(resources.values()).reversed().forEach(Resource::release);
+    private boolean call(Consumer<Instance> method, boolean canFinishLater) {
+        mayFinishLater = canFinishLater;
+        boolean heard = gate.run(() -> method.accept(Objects.requireNonNull(instance)));
+        mayFinishLater = false;
+        return heard;
+    }
+
+    private void changeSetting(Key<?> key, String value) {
+        if (arrival == null) {
+            throw new IllegalStateException("a setting can change only while the instance is constructed");
+        }
+        slot.changeSetting(key.name(), value);
+        config = slot.configFor(offer);
     }
 
     private void failed(Throwable cause) {
@@ -277,7 +357,7 @@ final class Incarnation {
             slot.device().rewireSoon();
             slot.chassis.environment.instanceFailed(slot.path(), cause);
         } else {
-            LOG.info("New code for {} has failed before it took over", slot.path(), cause);
+            LOG.info("A new instance of {} has failed before it took over", slot.path(), cause);
         }
     }
 }

@@ -1,6 +1,7 @@
 package org.backplane.core.pdm;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
@@ -8,6 +9,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.backplane.api.config.Config;
 import org.backplane.api.machine.DeviceDetails;
+import org.backplane.api.pdm.Arrival;
 import org.backplane.api.pdm.Counter;
 import org.backplane.api.pdm.CriticalSection;
 import org.backplane.api.pdm.InstanceContext;
@@ -66,6 +68,11 @@ abstract sealed class InstanceServices implements InstanceContext permits Device
     @Override
     public Config config() {
         return incarnation.config();
+    }
+
+    @Override
+    public Optional<Arrival> arrival() {
+        return incarnation.arrival();
     }
 
     @Override

@@ -52,13 +52,19 @@ final class Notifier {
 
     /** Waits outside the sections. Tasks, queues and threads run meanwhile, even in a machine that is paused. */
     void awaitFinished(List<? extends Slot> slots, Step step) {
+        awaitFinished(slots, step.toString());
+    }
+
+    /** Returns false if one did not finish in time. */
+    boolean awaitFinished(List<? extends Slot> slots, String step) {
         if (slots.stream().allMatch(slot -> slot.current().unfinished().isEmpty())) {
-            return;
+            return true;
         }
         slots.forEach(slot -> slot.device().startThreads());
         boolean held = chassis.threadHold.isHeld();
         chassis.threadHold.set(false);
         long start = System.nanoTime();
+        boolean allFinished = true;
         try {
             for (Slot slot : slots) {
                 if (!await(slot, start, SLOW)) {
@@ -66,12 +72,14 @@ final class Notifier {
                     if (!await(slot, start, LIMIT)) {
                         LOG.warn("{}/{} did not {}; going on without it", chassis.machineName, slot.path(), step);
                         slot.current().abandonUnfinished();
+                        allFinished = false;
                     }
                 }
             }
         } finally {
             chassis.threadHold.set(held);
         }
+        return allFinished;
     }
 
     /**

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.ChainReport;
@@ -84,7 +85,7 @@ public final class Reports {
     }
 
     /** All that a successor of the instance at a path would inherit. */
-    public StateTree snapshot(String path) {
+    public StateTree stateOf(String path) {
         Slot slot = chains.slotsAt(path).getFirst();
         return slot.section.callWithin(Chassis.PATIENCE, slot.current()::save);
     }
@@ -105,17 +106,21 @@ public final class Reports {
 
     /** The nodes that would build these devices again. Filters that rules have inserted are left to the rules. */
     public List<ConfigNode> config() {
-        return Stream.concat(chassis.devices.stream().map(Reports::config), chains.rules().stream())
+        return config(driver -> !driver.isFromRule());
+    }
+
+    List<ConfigNode> config(Predicate<DriverSlot> listed) {
+        return Stream.concat(chassis.devices.stream().map(device -> config(device, listed)), chains.rules().stream())
                 .toList();
     }
 
-    private static ConfigNode config(DeviceSlot device) {
+    private static ConfigNode config(DeviceSlot device, Predicate<DriverSlot> listed) {
         List<ConfigNode> luns = device.chains().stream()
                 .map(chain -> new ConfigNode(
                         Integer.toString(chain.lun()),
                         chain.alias().map(alias -> Map.of("alias", alias)).orElse(Map.of()),
                         chain.drivers().stream()
-                                .filter(driver -> !driver.isFromRule())
+                                .filter(listed)
                                 .map(driver -> node(driver, List.of()))
                                 .toList()))
                 .filter(lun -> !lun.values().isEmpty() || !lun.children().isEmpty())

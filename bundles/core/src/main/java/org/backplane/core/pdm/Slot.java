@@ -1,5 +1,6 @@
 package org.backplane.core.pdm;
 
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -19,7 +20,7 @@ abstract sealed class Slot permits DeviceSlot, DriverSlot {
     final GuestLog guestLog;
 
     private final String path;
-    private final Map<String, String> settings;
+    private volatile Map<String, String> settings;
     private volatile @Nullable Incarnation current;
     private volatile boolean missing;
 
@@ -49,6 +50,12 @@ abstract sealed class Slot permits DeviceSlot, DriverSlot {
 
     final Map<String, String> settings() {
         return settings;
+    }
+
+    final void changeSetting(String key, String value) {
+        Map<String, String> changed = new LinkedHashMap<>(settings);
+        changed.put(key, value);
+        settings = changed;
     }
 
     final boolean isConstructed() {

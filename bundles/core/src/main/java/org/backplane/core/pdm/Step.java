@@ -13,7 +13,8 @@ public enum Step {
     RESUME,
     SUSPEND,
     POWER_OFF,
-    RESTORED;
+    RESTORED,
+    CLONED;
 
     void tell(Instance instance) {
         switch (this) {
@@ -24,6 +25,7 @@ public enum Step {
             case SUSPEND -> instance.suspend();
             case POWER_OFF -> instance.powerOff();
             case RESTORED -> instance.restored();
+            case CLONED -> instance.cloned();
         }
     }
 

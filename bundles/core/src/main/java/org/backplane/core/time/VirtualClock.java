@@ -27,6 +27,13 @@ public final class VirtualClock {
         }
     }
 
+    /** Only while it is stopped. */
+    public void set(long time) {
+        long stamp = lock.writeLock();
+        base = time;
+        lock.unlockWrite(stamp);
+    }
+
     public void setRunning(boolean run) {
         long stamp = lock.writeLock();
         if (run != running) {

@@ -9,6 +9,7 @@ import org.backplane.api.machine.QueueReport;
 import org.backplane.api.pdm.WorkQueue;
 import org.backplane.core.bus.Resource;
 import org.backplane.core.gate.Gate;
+import org.backplane.core.state.StateException;
 import org.backplane.core.state.StateReader;
 import org.backplane.core.state.StateTypes;
 import org.backplane.core.state.StateWriter;
@@ -76,8 +77,11 @@ public final class GatedQueue<T> implements WorkQueue<T>, Resource {
 
     @Override
     public synchronized void load(Object stored) {
+        if (!(stored instanceof List<?> waiting)) {
+            throw new StateException("the queue '" + name + "' is not stored as a list");
+        }
         items.clear();
-        for (Object item : (List<?>) stored) {
+        for (Object item : waiting) {
             items.add(StateReader.create(itemType, item, "an item of the queue '" + name + "'"));
         }
     }

@@ -14,7 +14,7 @@ public final class OfferedInterface implements Resource {
     private final Class<?> type;
     private final Object implementation;
     private final Gate gate;
-    private final Route route;
+    private Route route;
     private @Nullable Endpoint endpoint;
 
     public <T> OfferedInterface(Class<T> type, T implementation, Gate gate, Route route) {
@@ -25,19 +25,22 @@ public final class OfferedInterface implements Resource {
         this.route = route;
     }
 
-    /** A proxy that follows this interface from one version of the code to the next. */
+    /** A proxy that follows this interface from one instance to the next. */
     public <T> Optional<T> proxyAs(Class<T> wanted, Proxies proxies) {
         return endpoint != null && wanted.isAssignableFrom(type)
-                ? Optional.of(proxies.create(wanted, Route.to(endpoint)))
+                ? Optional.of(proxies.create(wanted, route))
                 : Optional.empty();
     }
 
     @Override
     public void activate(@Nullable Resource predecessor) {
-        if (predecessor instanceof OfferedInterface earlier && earlier.type.equals(type) && earlier.endpoint != null) {
+        if (predecessor instanceof OfferedInterface earlier && earlier.type.equals(type)) {
+            route = earlier.route;
             endpoint = earlier.endpoint;
-            endpoint.bind(gate, implementation);
             earlier.endpoint = null;
+        }
+        if (endpoint != null) {
+            endpoint.bind(gate, implementation);
         } else {
             endpoint = new Endpoint(gate, implementation);
             route.add(endpoint);

@@ -1,0 +1,12 @@
+package org.backplane.core.machine;
+
+import org.backplane.api.config.ConfigNode;
+import org.backplane.api.state.StateTree;
+
+/**
+ * All of a machine at one moment, but for its RAM.
+ *
+ * @param config the root with every key's value, and every device and driver, the board's and the rules' among them
+ * @param hardware the clock, the CPUs, the balloon, and the state of each of those devices and drivers
+ */
+public record MachineState(ConfigNode config, StateTree hardware) {}

@@ -1,0 +1,82 @@
+package org.backplane.core.machine;
+
+import java.util.List;
+import java.util.Map;
+import org.backplane.api.config.BadInputException;
+import org.backplane.api.machine.Machine.Status;
+import org.backplane.api.pdm.Occasion;
+import org.backplane.api.state.StateTree;
+import org.backplane.core.pdm.Chassis;
+import org.backplane.core.pdm.DeviceCapture;
+import org.backplane.core.pdm.DeviceLoader;
+import org.backplane.core.pdm.Devices;
+import org.backplane.core.pdm.StoredDevices;
+import org.backplane.core.types.Catalog;
+
+/** Takes the state out of a machine that does not run, and puts state in. Its lock is held around every call. */
+record StateTransfer(MachineSettings settings, Chassis chassis, Catalog catalog, VirtualCpus cpus, Devices devices) {
+    private static final String CLOCK = "clock";
+    private static final String CPUS = "cpus";
+    private static final String DEVICES = "devices";
+
+    /** Over a century, which leaves devices room to add to it. */
+    private static final long LATEST_TIME = 1L << 62;
+
+    MachineState captureState(Occasion occasion) {
+        StoredDevices stored = DeviceCapture.take(chassis, devices, occasion);
+        return new MachineState(
+                settings.toNode(cpus.engine(), stored.nodes()),
+                new StateTree(Map.of(CLOCK, chassis.clock.now(), CPUS, cpus.save(), DEVICES, stored.tree())));
+    }
+
+    /** See {@link VirtualMachine#load}. */
+    void load(MachineState state, Occasion occasion) {
+        StoredDevices stored = check(state);
+        try (DeviceLoader loader = new DeviceLoader(chassis, catalog, devices)) {
+            loader.clear(stored);
+            fill(loader, state, stored, occasion);
+            loader.announce(stored, occasion != Occasion.MIGRATION);
+        }
+        devices.attachAutomatic();
+    }
+
+    /** See {@link VirtualMachine#discard}. */
+    void discard(MachineState state) {
+        devicesOf(state).release(catalog);
+    }
+
+    /** Refuses what can be refused before the machine is touched. */
+    private StoredDevices check(MachineState state) {
+        MachineSettings wanted = MachineSettings.of(state.config());
+        if (wanted.memory() != settings.memory() || wanted.cpus() != settings.cpus()) {
+            throw new BadInputException("the stored machine has other memory or CPUs than " + settings.name());
+        }
+        long time = field(state, CLOCK, Long.class);
+        if (time < 0 || time > LATEST_TIME) {
+            throw new BadInputException("the stored clock is at an impossible time, " + time + " ns");
+        }
+        StoredDevices stored = devicesOf(state);
+        stored.requireTypes(catalog);
+        return stored;
+    }
+
+    private void fill(DeviceLoader loader, MachineState state, StoredDevices stored, Occasion occasion) {
+        chassis.clock.set(field(state, CLOCK, Long.class));
+        cpus.lowerPins();
+        cpus.load(field(state, CPUS, List.class));
+        loader.build(stored, occasion);
+        chassis.setStatus(Status.PAUSED);
+    }
+
+    private static StoredDevices devicesOf(MachineState state) {
+        return new StoredDevices(state.config().children(), field(state, DEVICES, StateTree.class));
+    }
+
+    private static <T> T field(MachineState state, String name, Class<T> type) {
+        try {
+            return state.hardware().get(name, type);
+        } catch (IllegalArgumentException e) {
+            throw new BadInputException(String.valueOf(e.getMessage()), e);
+        }
+    }
+}
