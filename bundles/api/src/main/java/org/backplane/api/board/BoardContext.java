@@ -37,6 +37,12 @@ public interface BoardContext {
     /** The RAM, in ascending order. Up to 3 GiB of it starts at 0, and the rest at 4 GiB. */
     List<MemoryRange> ram();
 
+    /**
+     * Says that a range of RAM has just been loaded with something that other machines may load too, such as a kernel. If
+     * the machine has {@code page-fusion}, it shares the pages that are equal to those registered under the same name.
+     */
+    void shareModule(String name, long address, long size);
+
     PciBus pciBus();
 
     /** The devices that asked to be listed in the firmware's tables. Complete from the first reset on. */

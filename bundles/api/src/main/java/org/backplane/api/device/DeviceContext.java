@@ -1,6 +1,9 @@
 package org.backplane.api.device;
 
 import org.backplane.api.board.BoardContext;
+import org.backplane.api.memory.Balloon;
+import org.backplane.api.memory.BalloonDriver;
+import org.backplane.api.memory.Rom;
 import org.backplane.api.pdm.InstanceContext;
 import org.backplane.api.pdm.Link;
 import org.backplane.api.pdm.LunType;
@@ -30,6 +33,12 @@ public interface DeviceContext extends InstanceContext {
 
     /** Guest memory, for a device that is not on the PCI bus. One that is uses {@link PciFunction#dma}. */
     GuestMemory memory();
+
+    /** Read-only memory, in whole pages between the RAM and 4 GiB. */
+    Rom rom(long address, long size);
+
+    /** Makes this the device through which the memory manager asks the guest for pages. */
+    Balloon balloon(BalloonDriver driver);
 
     /**
      * A place for a chain of drivers, which the configuration fills.

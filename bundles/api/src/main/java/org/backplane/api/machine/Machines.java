@@ -10,7 +10,8 @@ import org.osgi.annotation.versioning.ProviderType;
 public interface Machines {
     /**
      * Builds a machine, which waits for {@link Machine#powerOn}. The tree's root takes the keys {@code memory} (512M),
-     * {@code cpus} (1), {@code engine} (auto), {@code board} (pc; or none), {@code no-reboot} and {@code engine.KEY}. A
+     * {@code cpus} (1), {@code engine} (auto), {@code board} (pc; or none), {@code no-reboot}, {@code
+     * page-fusion}, {@code priority} (normal), {@code no-overcommit}, {@code large-pages} and {@code engine.KEY}. A
      * device takes {@code pci} beside its own, and a LUN takes {@code alias}.
      *
      * <p>A child of the root named {@code chain-rule} is no device. It puts the filter named by its key {@code insert}

@@ -1,74 +1,57 @@
 package org.backplane.core.gmm;
 
 import static org.backplane.api.engine.SystemBus.NOT_RAM;
-import static org.backplane.api.engine.SystemBus.PAGE_SIZE;
 import static org.backplane.api.engine.SystemBus.ZERO_PAGE;
+import static org.backplane.core.gmm.Pages.HOST;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
-import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.util.concurrent.locks.StampedLock;
-import org.backplane.api.board.MemoryRange;
 import org.backplane.api.device.GuestMemory;
 import org.backplane.core.bus.Region;
 
-/** A machine's RAM as everything but its CPUs reaches it. */
+/** A machine's memory as everything but its CPUs reaches it. A page stays where it is while it is being copied. */
 public final class Dma implements GuestMemory {
-    /** Hears of writes to watched pages. */
-    public interface Watcher {
-        void written(long address, long size);
-    }
-
-    private static final MemorySegment HOST = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
     private static final ValueLayout.OfShort SHORT = ValueLayout.JAVA_SHORT.withOrder(ByteOrder.LITTLE_ENDIAN);
     private static final ValueLayout.OfInt INT = ValueLayout.JAVA_INT.withOrder(ByteOrder.LITTLE_ENDIAN);
     private static final ValueLayout.OfLong LONG = ValueLayout.JAVA_LONG.withOrder(ByteOrder.LITTLE_ENDIAN);
 
     private final GuestRam ram;
-    private final MemoryRange[] ranges;
-    private final Watcher watcher;
+    private final PageMap map;
 
-    /** Shared by transfers, so that none is under way when its pages go back to the pool, and to another machine. */
-    private final StampedLock transfers = new StampedLock();
-
-    private boolean closed;
-
-    public Dma(GuestRam ram, Watcher watcher) {
+    public Dma(GuestRam ram) {
         this.ram = ram;
-        this.ranges = ram.ranges().toArray(MemoryRange[]::new);
-        this.watcher = watcher;
+        this.map = ram.map;
     }
 
-    /** Gives all pages back. The CPUs must have stopped. */
-    public void discard(boolean forGood) {
-        long stamp = transfers.writeLock();
-        try {
-            closed |= forGood;
-            ram.discard();
-        } finally {
-            transfers.unlockWrite(stamp);
-        }
+    @Override
+    public boolean contains(long address, long size) {
+        return ram.layout.isRam(address, size);
     }
 
     @Override
     public boolean read(long address, MemorySegment into) {
         boolean allRam = true;
-        long stamp = transfers.readLock();
-        try {
-            for (long done = 0, length; done < into.byteSize(); done += length) {
-                length = lengthInPage(address + done, into.byteSize() - done);
-                long host = locate(address, done, false);
-                if (host == NOT_RAM || host == ZERO_PAGE) {
-                    into.asSlice(done, length).fill((byte) (host == NOT_RAM ? 0xff : 0));
-                    allRam &= host != NOT_RAM;
+        for (long done = 0, length; done < into.byteSize(); done += length) {
+            length = lengthInPage(address + done, into.byteSize() - done);
+            // A transfer that starts beyond all RAM does not wrap around into it.
+            long stamp = address < 0 ? 0 : pin(address + done, false);
+            if (stamp == 0) {
+                into.asSlice(done, length).fill((byte) 0xff);
+                allRam = false;
+                continue;
+            }
+            try {
+                long host = locate(address + done);
+                if (host == ZERO_PAGE) {
+                    into.asSlice(done, length).fill((byte) 0);
                 } else {
                     MemorySegment.copy(HOST, host, into, done, length);
                 }
+            } finally {
+                map.lock.unlock(stamp);
             }
-        } finally {
-            transfers.unlockRead(stamp);
         }
         return allRam;
     }
@@ -76,20 +59,19 @@ public final class Dma implements GuestMemory {
     @Override
     public boolean write(long address, MemorySegment from) {
         boolean allRam = true;
-        long stamp = transfers.readLock();
-        try {
-            for (long done = 0, length; done < from.byteSize(); done += length) {
-                length = lengthInPage(address + done, from.byteSize() - done);
-                long host = locate(address, done, true);
-                if (host == NOT_RAM) {
-                    allRam = false;
-                } else {
-                    MemorySegment.copy(from, done, HOST, host, length);
-                    announce(address + done, length);
-                }
+        for (long done = 0, length; done < from.byteSize(); done += length) {
+            length = lengthInPage(address + done, from.byteSize() - done);
+            long stamp = address < 0 ? 0 : pin(address + done, true);
+            if (stamp == 0) {
+                allRam = false;
+                continue;
             }
-        } finally {
-            transfers.unlockRead(stamp);
+            try {
+                MemorySegment.copy(from, done, HOST, locate(address + done), length);
+                ram.announce(entryOf(address + done), address + done, length);
+            } finally {
+                map.lock.unlock(stamp);
+            }
         }
         return allRam;
     }
@@ -101,11 +83,14 @@ public final class Dma implements GuestMemory {
             read(address, bytes, 0, size);
             return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getLong();
         }
-        long stamp = transfers.readLock();
+        long stamp = pin(address, false);
+        if (stamp == 0) {
+            return Region.allOnes(size);
+        }
         try {
-            long host = locate(address, 0, false);
-            if (host == NOT_RAM || host == ZERO_PAGE) {
-                return host == NOT_RAM ? Region.allOnes(size) : 0;
+            long host = locate(address);
+            if (host == ZERO_PAGE) {
+                return 0;
             }
             return switch (size) {
                 case 1 -> Byte.toUnsignedLong(HOST.get(ValueLayout.JAVA_BYTE, host));
@@ -114,7 +99,7 @@ public final class Dma implements GuestMemory {
                 default -> HOST.get(LONG, host);
             };
         } finally {
-            transfers.unlockRead(stamp);
+            map.lock.unlock(stamp);
         }
     }
 
@@ -125,50 +110,60 @@ public final class Dma implements GuestMemory {
             write(address, bytes.putLong(value).array(), 0, size);
             return;
         }
-        long stamp = transfers.readLock();
+        long stamp = pin(address, true);
+        if (stamp == 0) {
+            return;
+        }
         try {
-            long host = locate(address, 0, true);
-            if (host != NOT_RAM) {
-                switch (size) {
-                    case 1 -> HOST.set(ValueLayout.JAVA_BYTE, host, (byte) value);
-                    case 2 -> HOST.set(SHORT, host, (short) value);
-                    case 4 -> HOST.set(INT, host, (int) value);
-                    default -> HOST.set(LONG, host, value);
-                }
-                announce(address, size);
+            long host = locate(address);
+            switch (size) {
+                case 1 -> HOST.set(ValueLayout.JAVA_BYTE, host, (byte) value);
+                case 2 -> HOST.set(SHORT, host, (short) value);
+                case 4 -> HOST.set(INT, host, (int) value);
+                default -> HOST.set(LONG, host, value);
+            }
+            ram.announce(entryOf(address), address, size);
+        } finally {
+            map.lock.unlock(stamp);
+        }
+    }
+
+    /** Makes a page ready, and returns the stamp of a lock that keeps it so, or 0 if there is no memory to reach. */
+    private long pin(long address, boolean forWriting) {
+        if (!ram.isReachable(address, forWriting)) {
+            return 0;
+        }
+        long stamp = map.lock.readLock();
+        if (!ram.isClosed() && GuestRam.isReady(entryOf(address), forWriting)) {
+            return stamp;
+        }
+        map.lock.unlockRead(stamp);
+        stamp = map.lock.writeLock();
+        boolean ready = false;
+        try {
+            if (!ram.isClosed()) {
+                ram.makeReady(Pages.numberOf(address), forWriting);
+                ready = true;
             }
         } finally {
-            transfers.unlockRead(stamp);
-        }
-    }
-
-    @Override
-    public boolean contains(long address, long size) {
-        for (MemoryRange range : ranges) {
-            if (address >= range.address() && size >= 0 && size <= range.end() - address) {
-                return true;
+            if (!ready) {
+                map.lock.unlockWrite(stamp);
             }
         }
-        return false;
+        return ready ? stamp : 0;
     }
 
-    /** The host's address of a byte of a transfer. One that starts beyond all RAM does not wrap around into it. */
-    private long locate(long start, long offset, boolean forWriting) {
-        long address = start + offset;
-        long page = closed || start < 0 ? NOT_RAM : ram.hostAddress(address & -PAGE_SIZE, forWriting);
-        return page == NOT_RAM || page == ZERO_PAGE ? page : page + (address & (PAGE_SIZE - 1));
+    private int entryOf(long address) {
+        return map.get(Pages.numberOf(address));
     }
 
-    private void announce(long address, long size) {
-        // A CPU that starts to watch the page either sees this write, or is seen here.
-        VarHandle.fullFence();
-        if (ram.isWatched(address)) {
-            watcher.written(address, size);
-        }
+    private long locate(long address) {
+        long page = ram.addressOf(entryOf(address));
+        return page == ZERO_PAGE ? page : page + (address & (Pages.SIZE - 1));
     }
 
     private static long lengthInPage(long address, long remaining) {
-        return Math.min(remaining, PAGE_SIZE - (address & (PAGE_SIZE - 1)));
+        return Math.min(remaining, Pages.SIZE - (address & (Pages.SIZE - 1)));
     }
 
     private static boolean isAligned(long address, int size) {

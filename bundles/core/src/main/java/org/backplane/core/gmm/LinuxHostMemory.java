@@ -30,9 +30,9 @@ final class LinuxHostMemory implements HostMemory {
     /** @throws MachineException if the host will not reserve that much */
     LinuxHostMemory(int chunks) {
         // One more than is needed, so that chunks can be aligned for the host's large pages.
-        reservedBytes = (chunks + 1L) * Gmm.CHUNK_SIZE;
+        reservedBytes = (chunks + 1L) * Chunk.SIZE;
         reservation = map(0, reservedBytes, PROT_NONE, 0);
-        base = (reservation + Gmm.CHUNK_SIZE - 1) & -Gmm.CHUNK_SIZE;
+        base = (reservation + Chunk.SIZE - 1) & -Chunk.SIZE;
     }
 
     /** The constants above hold for these architectures. */
@@ -43,15 +43,15 @@ final class LinuxHostMemory implements HostMemory {
 
     @Override
     public long commit(int chunk) {
-        long address = map(addressOf(chunk), Gmm.CHUNK_SIZE, PROT_READ_WRITE, MAP_FIXED);
+        long address = map(addressOf(chunk), Chunk.SIZE, PROT_READ_WRITE, MAP_FIXED);
         // Chunks are filled densely, so a large page wastes little. It is advice: a refusal changes nothing.
-        call(madvise, address, Gmm.CHUNK_SIZE, MADV_HUGEPAGE);
+        call(madvise, address, Chunk.SIZE, MADV_HUGEPAGE);
         return address;
     }
 
     @Override
     public void release(int chunk) {
-        map(addressOf(chunk), Gmm.CHUNK_SIZE, PROT_NONE, MAP_FIXED);
+        map(addressOf(chunk), Chunk.SIZE, PROT_NONE, MAP_FIXED);
     }
 
     @Override
@@ -60,7 +60,7 @@ final class LinuxHostMemory implements HostMemory {
     }
 
     private long addressOf(int chunk) {
-        return base + chunk * Gmm.CHUNK_SIZE;
+        return base + chunk * Chunk.SIZE;
     }
 
     private long map(long address, long size, int protection, int flags) {

@@ -14,7 +14,7 @@ final class PortableHostMemory implements HostMemory {
     @SuppressWarnings("MustBeClosedChecker") // Closed by release.
     public long commit(int chunk) {
         Arena arena = Arena.ofShared();
-        long address = arena.allocate(Gmm.CHUNK_SIZE, SystemBus.PAGE_SIZE).address();
+        long address = arena.allocate(Chunk.SIZE, SystemBus.PAGE_SIZE).address();
         arenas.put(chunk, arena);
         return address;
     }

@@ -2,6 +2,7 @@ package org.backplane.core.machine;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.backplane.api.machine.Machine.Ending;
 import org.backplane.api.machine.Machine.Status;
 import org.backplane.api.machine.MachineException;
@@ -80,7 +81,7 @@ final class Lifecycle {
 
     void reset() {
         whileStopped(() -> {
-            chassis.dma.discard(false);
+            chassis.ram.clear();
             resetHardware();
         });
     }
@@ -138,9 +139,10 @@ final class Lifecycle {
 
     /** Pauses a machine that lacks something, and resumes it once it lacks nothing. */
     void followMissing() {
-        List<String> missing = devices.missing();
+        List<String> missing = missing();
         if (!reportedMissing.containsAll(missing)) {
-            LOG.warn("{} is paused until its bundle is back: {}", chassis.machineName, String.join("; ", missing));
+            String awaited = chassis.ram.shortage().isPresent() ? "there is memory for it" : "its bundle is back";
+            LOG.warn("{} is paused until {}: {}", chassis.machineName, awaited, String.join("; ", missing));
         }
         reportedMissing = missing;
         if (!missing.isEmpty() && chassis.status() == Status.RUNNING) {
@@ -167,7 +169,7 @@ final class Lifecycle {
             devices.dispose();
             if (cpusStopped) {
                 cpus.close();
-                chassis.dma.discard(true);
+                chassis.ram.close();
             }
         } finally {
             chassis.console.end();
@@ -216,8 +218,12 @@ final class Lifecycle {
         cpus.start();
     }
 
+    private List<String> missing() {
+        return Stream.concat(devices.missing().stream(), chassis.ram.shortage().stream()).toList();
+    }
+
     private void requireNothingMissing() {
-        List<String> missing = devices.missing();
+        List<String> missing = missing();
         if (!missing.isEmpty()) {
             throw new MachineException(chassis.machineName + " cannot run: " + String.join("; ", missing));
         }

@@ -1,5 +1,6 @@
 package org.backplane.core.machine;
 
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -10,11 +11,12 @@ import org.backplane.api.config.Key;
 import org.backplane.api.config.Sizes;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.core.gmm.Gmm;
+import org.backplane.core.gmm.MemorySettings;
 
 /** What the root of a machine's configuration says. */
 record MachineSettings(
         String name,
-        long memory,
+        MemorySettings memory,
         int cpus,
         String engine,
         Map<String, String> engineSettings,
@@ -24,10 +26,6 @@ record MachineSettings(
     static final String NONE = "none";
 
     private static final String ENGINE_PREFIX = "engine.";
-    private static final long MIN_MEMORY = 1 << 20;
-    private static final Key<Long> MEMORY = Key.of(
-                    "memory", "the size of the RAM", "a size", MachineSettings::memorySize)
-            .orElse("512M");
     private static final Key<Long> CPUS =
             Key.number("cpus", "the number of CPUs", 1, 64).orElse("1");
     private static final Key<String> ENGINE =
@@ -48,10 +46,12 @@ record MachineSettings(
                 own.put(key, value);
             }
         });
-        Config config = Config.check("machine " + root.name(), List.of(MEMORY, CPUS, ENGINE, BOARD, NO_REBOOT), own);
+        List<Key<?>> keys = new ArrayList<>(MemorySettings.KEYS);
+ keys.addAll(List.of(CPUS, ENGINE, BOARD, NO_REBOOT));
+ Config config = Config.check("machine " + root.name(), keys, own);
         return new MachineSettings(
                 root.name(),
-                config.get(MEMORY),
+                MemorySettings.of(config),
                 config.get(CPUS).intValue(),
                 config.get(ENGINE),
                 engineSettings,
@@ -61,22 +61,12 @@ record MachineSettings(
 
     /** The root with every key's value, and the engine that was chosen. */
     ConfigNode toNode(String chosenEngine, List<ConfigNode> children) {
-        Map<String, String> values = new LinkedHashMap<>();
-        values.put(MEMORY.name(), Sizes.format(memory));
+        Map<String, String> values = new LinkedHashMap<>(memory.values());
         values.put(CPUS.name(), Integer.toString(cpus));
         values.put(ENGINE.name(), chosenEngine);
         engineSettings.forEach((key, value) -> values.put(ENGINE_PREFIX + key, value));
         values.put(BOARD.name(), board);
         values.put(NO_REBOOT.name(), noReboot ? "on" : "off");
         return new ConfigNode(name, values, children);
-    }
-
-    private static long memorySize(String text) {
-        long size = Sizes.parse(text);
-        if (size < MIN_MEMORY || size > Gmm.CAPACITY || size % SystemBus.PAGE_SIZE != 0) {
-            throw new BadInputException("must be a multiple of 4K from 1M to %s, such as 512M, not '%s'"
-                    .formatted(Sizes.format(Gmm.CAPACITY), text));
-        }
-        return size;
     }
 }

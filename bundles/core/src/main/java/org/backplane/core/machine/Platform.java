@@ -14,6 +14,7 @@ import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.Machines;
 import org.backplane.api.machine.TypeReport;
+import org.backplane.api.memory.MemoryManager;
 import org.backplane.core.gate.Proxies;
 import org.backplane.core.gate.Threads;
 import org.backplane.core.gate.Waiting;
@@ -100,6 +101,10 @@ public final class Platform implements Machines, AutoCloseable {
     @Override
     public List<TypeReport> types() {
         return catalog.reports();
+    }
+
+    public MemoryManager memoryManager() {
+        return gmm;
     }
 
     /** The memory that the machines have taken from the host. */

@@ -49,8 +49,9 @@ final class VirtualCpus implements Processors {
     private final MachineSettings settings;
     private final Environment environment;
     private final Runnable onRequest;
+    private final Runnable onAttention;
     private final AtomicReferenceArray<@Nullable Thread> threads;
-    private List<Cpu> cpus = List.of();
+    private volatile List<Cpu> cpus = List.of();
     private String engine = "";
     private Consumer<String> guestErrors = _ -> {};
     private CountDownLatch stopped = new CountDownLatch(0);
@@ -59,9 +60,11 @@ final class VirtualCpus implements Processors {
     private volatile @Nullable CpuState start;
     private volatile OptionalInt exitStatus = OptionalInt.empty();
     private @Nullable Request request;
+    private boolean stalled;
 
     /** @param onRequest is to arrange a call of {@link #takeRequest}, without waiting for it */
-    VirtualCpus(MachineSettings settings, Environment environment, Runnable onRequest) {
+    VirtualCpus(MachineSettings settings, Environment environment, Runnable onRequest, Runnable onAttention) {
+        this.onAttention = onAttention;
         this.settings = settings;
         this.environment = environment;
         this.onRequest = onRequest;
@@ -139,6 +142,18 @@ final class VirtualCpus implements Processors {
 
     synchronized boolean hasRequest() {
         return request != null;
+    }
+
+    @Override
+    public synchronized void setStalled(boolean stall) {
+        stalled = stall;
+        cpus.forEach(Cpu::cancel);
+        notifyAll();
+    }
+
+    @Override
+    public void requestAttention() {
+        onAttention.run();
     }
 
     synchronized Optional<Request> takeRequest() {
@@ -227,6 +242,7 @@ final class VirtualCpus implements Processors {
         if (!stopping) {
             stopping = true;
             cpus.forEach(Cpu::cancel);
+            notifyAll();
         }
         return stopped;
     }
@@ -240,6 +256,14 @@ final class VirtualCpus implements Processors {
         }
     }
 
+    /** Waits while the CPUs are stalled. */
+    private synchronized boolean mayRun() throws InterruptedException {
+        while (stalled && !stopping) {
+            wait();
+        }
+        return !stopping;
+    }
+
     private void startThread(int index, CountDownLatch done) {
         Thread thread = Threads.create(settings.name() + "/cpu" + index, () -> run(index, done));
         threads.set(index, thread);
@@ -249,7 +273,7 @@ final class VirtualCpus implements Processors {
     private void run(int index, CountDownLatch done) {
         int born = generation;
         try {
-            while (!stopping) {
+            while (mayRun()) {
                 if (born != generation) {
                     startThread(index, done);
                     return;

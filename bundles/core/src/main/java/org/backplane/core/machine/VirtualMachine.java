@@ -31,7 +31,6 @@ import org.backplane.api.state.StateTree;
 import org.backplane.core.gate.Proxies;
 import org.backplane.core.gate.Threads;
 import org.backplane.core.gmm.Gmm;
-import org.backplane.core.gmm.GuestRam;
 import org.backplane.core.pdm.Chassis;
 import org.backplane.core.pdm.Devices;
 import org.backplane.core.pdm.Environment;
@@ -68,9 +67,9 @@ public final class VirtualMachine implements Machine {
             Consumer<VirtualMachine> onEnd) {
         this.settings = settings;
         this.onEnd = onEnd;
-        this.cpus = new VirtualCpus(settings, environment, this::guestRequested);
+        this.cpus = new VirtualCpus(settings, environment, this::guestRequested, this::needsAttention);
         this.chassis = new Chassis(
-                settings.name(), environment, new GuestRam(gmm, settings.memory()), proxies, cpus, this::guestEjected);
+                settings.name(), environment, tenant -> gmm.admit(settings.memory(), tenant), proxies, cpus, this::guestEjected);
         this.devices = new Devices(chassis, catalog);
         this.reports = new Reports(chassis, devices.chains());
         this.lifecycle = new Lifecycle(chassis, cpus, devices, settings.noReboot());
@@ -331,6 +330,10 @@ public final class VirtualMachine implements Machine {
 
     private void guestRequested() {
         later("request", () -> unlessOff(lifecycle::serveRequest));
+    }
+
+    private void needsAttention() {
+        later("attention", () -> unlessOff(lifecycle::followMissing));
     }
 
     private void guestEjected(int slot) {

@@ -5,27 +5,32 @@ import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Machines;
 import org.backplane.api.machine.TypeReport;
+import org.backplane.api.memory.MemoryManager;
 import org.backplane.core.machine.Platform;
 import org.backplane.core.pdm.Environment;
 import org.osgi.framework.BundleContext;
+import org.osgi.framework.ServiceRegistration;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
 
-/** The {@link Machines} service. */
+/** The {@link Machines} and {@link MemoryManager} services. */
 @Component(immediate = true)
 public final class PlatformComponent implements Machines {
     private final Platform platform = new Platform(Environment.REAL);
     private final TypeTracker types;
+    private final ServiceRegistration<MemoryManager> memoryManager;
 
     @Activate
     public PlatformComponent(BundleContext context) {
         types = new TypeTracker(context, platform);
         types.open();
+        memoryManager = context.registerService(MemoryManager.class, platform.memoryManager(), null);
     }
 
     @Deactivate
     void deactivate() {
+        memoryManager.unregister();
         platform.close();
         types.close();
     }

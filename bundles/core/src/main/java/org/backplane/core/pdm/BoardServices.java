@@ -59,6 +59,11 @@ record BoardServices(Chassis chassis, Incarnation incarnation) implements BoardC
     }
 
     @Override
+    public void shareModule(String name, long address, long size) {
+        chassis.ram.shareModule(name, address, size);
+    }
+
+    @Override
     public PciBus pciBus() {
         return chassis.pci;
     }

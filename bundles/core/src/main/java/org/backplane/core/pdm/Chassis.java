@@ -3,6 +3,7 @@ package org.backplane.core.pdm;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
 import java.util.function.IntConsumer;
 import java.util.stream.Stream;
 import org.backplane.api.board.InterruptController;
@@ -18,6 +19,7 @@ import org.backplane.core.gate.Proxies;
 import org.backplane.core.gate.Section;
 import org.backplane.core.gmm.Dma;
 import org.backplane.core.gmm.GuestRam;
+import org.backplane.core.gmm.Tenant;
 import org.backplane.core.pci.RootBus;
 import org.backplane.core.time.Dispatcher;
 import org.backplane.core.time.VirtualClock;
@@ -57,7 +59,7 @@ public final class Chassis {
     public Chassis(
             String machineName,
             Environment environment,
-            GuestRam ram,
+            Function<Tenant, GuestRam> memory,
             Proxies proxies,
             Processors processors,
             IntConsumer onEject) {
@@ -65,12 +67,8 @@ public final class Chassis {
         this.environment = environment;
         this.clock = new VirtualClock(environment::nanoTime);
         this.dispatcher = new Dispatcher(machineName + "/events", clock);
-        this.ram = ram;
-        this.dma = new Dma(ram, (address, size) -> {
-            for (int index = 0; index < processors.count(); index++) {
-                processors.cpu(index).watchedMemoryWritten(address, size);
-            }
-        });
+        this.ram = memory.apply(new MachineTenant(machineName, processors, () -> status == Machine.Status.RUNNING));
+        this.dma = new Dma(ram);
         this.roles = new Roles(proxies);
         this.processors = processors;
         this.proxies = proxies;

@@ -4,12 +4,16 @@ import java.util.ArrayList;
 import java.util.List;
 import org.backplane.api.board.BoardContext;
 import org.backplane.api.board.IsaDevice;
+import org.backplane.api.board.MemoryRange;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.device.DeviceContext;
 import org.backplane.api.device.GuestMemory;
 import org.backplane.api.device.InterruptLine;
 import org.backplane.api.device.IoHandler;
 import org.backplane.api.device.PciFunction;
+import org.backplane.api.memory.Balloon;
+import org.backplane.api.memory.BalloonDriver;
+import org.backplane.api.memory.Rom;
 import org.backplane.api.pdm.Link;
 import org.backplane.api.pdm.LunType;
 import org.backplane.api.pdm.Trait;
@@ -17,7 +21,9 @@ import org.backplane.core.bus.AddressSpace;
 import org.backplane.core.bus.FixedRange;
 import org.backplane.core.bus.Region;
 import org.backplane.core.bus.Resource;
+import org.backplane.core.gmm.RomRange;
 import org.backplane.core.pci.BusFunction;
+import org.backplane.core.tools.BalloonResource;
 
 /** A device's context. */
 final class DeviceServices extends InstanceServices implements DeviceContext {
@@ -88,6 +94,17 @@ final class DeviceServices extends InstanceServices implements DeviceContext {
     @Override
     public GuestMemory memory() {
         return chassis.dma;
+    }
+
+    @Override
+    public Rom rom(long address, long size) {
+        return incarnation.take("ROM at 0x%x".formatted(address), () -> new RomRange(chassis.ram, new MemoryRange(address, size)));
+    }
+
+    @Override
+    public Balloon balloon(BalloonDriver driver) {
+        incarnation.take("balloon", () -> new BalloonResource(chassis.ram.ballooning(), driver, gate));
+        return chassis.ram.ballooning();
     }
 
     @Override

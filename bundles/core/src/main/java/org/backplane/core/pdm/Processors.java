@@ -17,5 +17,11 @@ public interface Processors {
 
     void requestReset();
 
+    /** While stalled, the CPUs run no instruction, although the machine is not paused. */
+    void setStalled(boolean stalled);
+
+    /** Has the machine look again, soon, at whether it can run. */
+    void requestAttention();
+
     void requestPowerOff(OptionalInt status);
 }

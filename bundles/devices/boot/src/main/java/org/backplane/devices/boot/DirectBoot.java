@@ -45,7 +45,10 @@ final class DirectBoot implements Device {
 
     @Override
     public void reset() {
-        kernel.extents().forEach(memory::load);
+        for (Extent extent : kernel.extents()) {
+            memory.load(extent);
+            board.shareModule("kernel", extent.address(), extent.memorySize());
+        }
         initrd.ifPresent(memory::load);
         memory.writeText(BootMemory.COMMAND_LINE, commandLine);
         board.startAt(kernel.handOver(memory, initrd.map(Extent::range).orElse(new MemoryRange(0, 0))));

@@ -88,7 +88,7 @@ public final class MachineFactory {
 
     /** All but what boots. It comes first, so that a slip is reported before a guest is downloaded. */
     private ConfigNode hardware(MachineOptions options) {
-        ConfigNode root = ConfigNode.of(options.name);
+        ConfigNode root = new ConfigNode(options.name, options.memoryPolicy(), List.of());
         if (options.memory != null) {
             root = root.with("memory", Sizes.format(MEMORY.parse(options.memory)));
         }

@@ -2,11 +2,13 @@ package org.backplane.frontends.common;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import org.backplane.api.config.BadInputException;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
+import picocli.CommandLine;
 
 /** The options of {@code run} and {@code vm:start}, as a picocli mixin. {@link MachineFactory} gives them meaning. */
 public final class MachineOptions {
@@ -16,6 +18,24 @@ public final class MachineOptions {
     @Option(names = "--memory", paramLabel = "SIZE", description = "Guest RAM, such as 256M or 2G. Default: 512M.")
     @Nullable
     String memory;
+
+    @Option(
+            names = "--page-fusion",
+            description = "Share equal pages with other machines that have this option. Sharing leaks timing between guests.")
+    boolean pageFusion;
+
+    @Option(
+            names = "--priority",
+            paramLabel = "LEVEL",
+            description = "Who gives way when memory runs out: low, normal or high. Default: normal.")
+    @Nullable
+    String priority;
+
+    @Option(names = "--no-overcommit", description = "Keep all of the machine's memory free for it.")
+    boolean noOvercommit;
+
+    @Option(names = "--large-pages", description = "Back the RAM 2 MiB at a time, which takes more memory and fewer faults.")
+    boolean largePages;
 
     @Option(names = "--cpus", paramLabel = "COUNT", description = "The number of CPUs. Default: 1.")
     @Nullable
@@ -92,6 +112,17 @@ public final class MachineOptions {
             throw new BadInputException(String.valueOf(e.getMessage()), e);
         }
         return options;
+    }
+
+    /** The keys of the machine's root that say how its memory is managed. */
+    Map<String, String> memoryPolicy() {
+        Map<String, String> values = new TreeMap<>();
+        Map.of("page-fusion", pageFusion, "no-overcommit", noOvercommit, "large-pages", largePages)
+                .forEach((key, isOn) -> values.compute(key, (_, _) -> isOn ? "on" : null));
+        if (priority != null) {
+            values.put("priority", priority);
+        }
+        return values;
     }
 
     public boolean bootsDemoGuest() {

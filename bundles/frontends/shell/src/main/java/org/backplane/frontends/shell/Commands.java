@@ -16,6 +16,7 @@ import org.apache.felix.service.command.Function;
 import org.backplane.api.guest.DemoGuests;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.Machines;
+import org.backplane.api.memory.MemoryManager;
 import org.backplane.frontends.common.CommandLines;
 import org.jspecify.annotations.Nullable;
 import org.osgi.framework.Bundle;
@@ -28,9 +29,9 @@ import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
 import org.osgi.service.component.annotations.Reference;
 import org.osgi.service.component.runtime.ServiceComponentRuntime;
-import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine;
 
 /**
  * Publishes our commands to Gogo. Each is a {@link Function}, which gets its words as they were typed, and a picocli
@@ -39,20 +40,22 @@ import picocli.CommandLine.Model.OptionSpec;
 @Component(service = Commands.class, immediate = true)
 public final class Commands {
     private static final Map<String, Class<?>> SCOPES =
-            Map.of("vm", VmCommands.class, "pdm", PdmCommands.class, "felix", BundleCommands.class);
+            Map.of("vm", VmCommands.class, "pdm", PdmCommands.class, "gmm", GmmCommands.class, "felix", BundleCommands.class);
 
     private final BundleContext context;
     private final Machines machines;
+    private final MemoryManager memory;
     private final ServiceComponentRuntime components;
     private final SortedMap<String, Method> methods = new TreeMap<>();
     private final List<ServiceRegistration<Function>> published = new ArrayList<>();
 
     @Activate
     public Commands(
-            BundleContext context, @Reference Machines machines, @Reference ServiceComponentRuntime components) {
+            BundleContext context, @Reference Machines machines, @Reference MemoryManager memory, @Reference ServiceComponentRuntime components) {
         this.components = components;
         this.context = context;
         this.machines = machines;
+        this.memory = memory;
         SCOPES.forEach((scope, type) -> {
             for (Method method : type.getDeclaredMethods()) {
                 if (method.isAnnotationPresent(Command.class)) {
@@ -104,7 +107,7 @@ public final class Commands {
 
     private CommandLine parser(String name, Method method, CommandSession session) {
         // Gogo points System's streams at the running command's pipe.
-        Invocation call = new Invocation(machines, this::guests, session, System.out, System.err);
+        Invocation call = new Invocation(machines, memory, this::guests, session, System.out, System.err);
         CommandLine.IFactory factory = new CommandLine.IFactory() {
             @Override
             public <K> K create(Class<K> type) throws Exception {

@@ -1,0 +1,14 @@
+package org.backplane.api.memory;
+
+import java.lang.foreign.MemorySegment;
+import org.osgi.annotation.versioning.ProviderType;
+
+/**
+ * Memory that the guest can read and run, but not write. It is saved, forked and fused as RAM is, and like RAM it holds
+ * zeros after a reset, so its device programs it then.
+ */
+@ProviderType
+public interface Rom {
+    /** @throws IndexOutOfBoundsException if the bytes do not fit */
+    void program(long offset, MemorySegment bytes);
+}

@@ -1,0 +1,171 @@
+package org.backplane.core.gmm;
+
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
+import org.backplane.api.config.BadInputException;
+import org.backplane.api.config.Sizes;
+
+/**
+ * The accounts: the platform's limit, what is promised to whom, and who waits for memory. It decides at once and never
+ * blocks; finding more memory is the work of {@link Relief}.
+ */
+final class Overcommit {
+    private static final long MIB = 1 << 20;
+
+    /** An over-committed machine is let in if an eighth of its RAM is free, or this much. */
+    private static final long ENOUGH_TO_START = 64 * MIB;
+
+    private final PagePool pool;
+    private final Runnable onPressure;
+    private final List<GuestRam> machines = new CopyOnWriteArrayList<>();
+
+    /** The machines whose CPUs wait, oldest first. Those that have been paused have a reason. */
+    private final Map<GuestRam, Optional<String>> waiting = new LinkedHashMap<>();
+
+    private long limit;
+    private boolean isLimitChosen;
+
+    Overcommit(PagePool pool, long defaultLimit, Runnable onPressure) {
+        this.pool = pool;
+        this.limit = defaultLimit;
+        this.onPressure = onPressure;
+    }
+
+    List<GuestRam> machines() {
+        return List.copyOf(machines);
+    }
+
+    /** @throws BadInputException if the machine does not fit */
+    synchronized GuestRam admit(String name, MemorySettings settings, Supplier<GuestRam> maker) {
+        Reservation wanted = Reservation.of(settings, 0);
+        String cure = "; give it less memory, end another machine, or raise the limit with gmm:limit";
+        if (isLimitChosen && wanted.base() > limit) {
+            throw new BadInputException("%s does not fit: its %s of memory are more than the platform's limit of %s%s"
+                    .formatted(name, mib(wanted.base()), mib(limit), cure));
+        }
+        long needed = settings.overcommit() ? wanted.shadow() + Math.min(wanted.base() / 8, ENOUGH_TO_START) : wanted.total();
+        if (needed > room()) {
+            throw new BadInputException("%s does not fit: it needs %s of memory to start, and %s of the platform's limit of %s are free%s"
+                    .formatted(name, mib(needed), mib(Math.max(0, room())), mib(limit), cure));
+        }
+        GuestRam ram = maker.get();
+        machines.add(ram);
+        return ram;
+    }
+
+    synchronized void leave(GuestRam ram) {
+        machines.remove(ram);
+        waiting.remove(ram);
+    }
+
+    synchronized long limit() {
+        return limit;
+    }
+
+    synchronized void setLimit(long bytes) {
+        long promised = machines.stream()
+                .filter(ram -> !ram.settings.overcommit())
+                .mapToLong(ram -> Reservation.of(ram).total())
+                .sum();
+        if (bytes < MIB || bytes > Gmm.CAPACITY) {
+            throw new BadInputException("the limit must be from 1M to " + Sizes.format(Gmm.CAPACITY));
+        }
+        if (bytes < promised) {
+            throw new BadInputException("the limit cannot be %s, since %s are promised to machines that are not over-committed"
+                    .formatted(mib(bytes), mib(promised)));
+        }
+        limit = bytes;
+        isLimitChosen = true;
+    }
+
+    /** What is kept free for machines, beyond the pages that they have. */
+    long reserved() {
+        long sum = 0;
+        for (GuestRam ram : machines) {
+            Reservation all = Reservation.of(ram.settings, ram.settings.overcommit() ? 0 : ram.layout.romBytes());
+            sum += ram.settings.overcommit() ? all.shadow() : all.total() - ram.residentBytes();
+        }
+        return sum;
+    }
+
+    /** What is neither used nor reserved. It is negative after the limit was lowered, and by an overdraft. */
+    synchronized long room() {
+        return limit - pool.usedBytes() - reserved();
+    }
+
+    /** Relief starts when less than this is left, while all guests can still help. */
+    synchronized long margin() {
+        return Math.clamp(limit / 32, MIB, 256 * MIB);
+    }
+
+    synchronized boolean hasPlentyFor(long bytes) {
+        return room() - bytes >= margin();
+    }
+
+    /** If not, the machine's CPUs stop after their present instruction, until {@link #releaseAll}. */
+    synchronized boolean mayTake(GuestRam ram, long bytes) {
+        if (hasPlentyFor(bytes)) {
+            return true;
+        }
+        boolean granted = room() >= bytes || !ram.settings.overcommit();
+        if (!granted && waiting.putIfAbsent(ram, Optional.empty()) == null) {
+            ram.tenant.setStalled(true);
+        }
+        onPressure.run();
+        return granted;
+    }
+
+    synchronized Optional<String> shortageOf(GuestRam ram) {
+        return waiting.getOrDefault(ram, Optional.empty());
+    }
+
+    synchronized boolean isWaiting(GuestRam ram) {
+        return waiting.containsKey(ram);
+    }
+
+    synchronized boolean hasWaiting() {
+        return !waiting.isEmpty();
+    }
+
+    /** Whether a machine waits that has not been paused yet. */
+    synchronized boolean hasStalled() {
+        return waiting.containsValue(Optional.empty());
+    }
+
+    /** Nothing has helped, so those that wait are to pause. */
+    synchronized void pauseStalled() {
+        String reason = "the platform's limit of %s of memory is reached; end or balloon another machine, or raise it with gmm:limit"
+                .formatted(mib(limit));
+        waiting.forEach((ram, paused) -> {
+            if (paused.isEmpty()) {
+                waiting.put(ram, Optional.of(reason));
+                ram.tenant.shortageChanged();
+            }
+        });
+    }
+
+    /** Lets machines go on, the highest priority first, as many as there is half a margin of room for. */
+    synchronized void releaseWaiting() {
+        List<GuestRam> chosen = waiting.keySet().stream()
+                .sorted(Comparator.comparing((GuestRam ram) -> ram.settings.priority()).reversed())
+                .limit(Math.max(0, room() / (margin() / 2)))
+                .toList();
+        for (GuestRam ram : chosen) {
+            boolean wasPaused = shortageOf(ram).isPresent();
+            waiting.remove(ram);
+            ram.tenant.setStalled(false);
+            if (wasPaused) {
+                ram.tenant.shortageChanged();
+            }
+        }
+    }
+
+    private static String mib(long bytes) {
+        return Math.ceilDiv(bytes, MIB) + "M";
+    }
+}
