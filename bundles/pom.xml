@@ -18,9 +18,11 @@
     <module>api</module>
     <module>core</module>
     <module>engines/soft</module>
+    <module>libraries/virtio</module>
     <module>devices/pc</module>
     <module>devices/boot</module>
     <module>devices/serial</module>
+    <module>devices/virtio</module>
     <module>drivers/character</module>
     <module>frontends/common</module>
     <module>frontends/deploy</module>

@@ -1,0 +1,32 @@
+package org.backplane.virtio;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.backplane.api.state.State;
+
+/** All that the transport and the queues hold. A device returns it as its state, or makes it a final field of that. */
+public final class VirtioState implements State {
+    int status;
+    int deviceFeatureSelect;
+    int driverFeatureSelect;
+    long driverFeatures;
+    int configGeneration;
+    int configVector = Interrupts.NO_VECTOR;
+    int interruptStatus;
+    int queueSelect;
+    final List<QueueState> queues = new ArrayList<>();
+    final ConfigWindow.Cursor window = new ConfigWindow.Cursor();
+
+    public VirtioState() {}
+
+    /** What a driver's reset does. It may come through the window, which therefore stays. */
+    void clear() {
+        status = 0;
+        deviceFeatureSelect = 0;
+        driverFeatureSelect = 0;
+        driverFeatures = 0;
+        configVector = Interrupts.NO_VECTOR;
+        interruptStatus = 0;
+        queueSelect = 0;
+    }
+}
