@@ -31,6 +31,11 @@ public final class Wiring {
     /** The CMOS byte that holds the century. */
     public static final int RTC_CENTURY = 0x32;
 
+    /** The hardware id of the VM generation id, and where its 16 bytes are. */
+    public static final String GENERATION_ID = "VMGENCTR";
+
+    public static final long GENERATION_ID_ADDRESS = 0xfedf_0000L;
+
     private Wiring() {}
 
     /** The link that INTA# of a slot drives. */

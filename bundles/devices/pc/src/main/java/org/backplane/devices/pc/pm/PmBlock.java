@@ -26,6 +26,9 @@ public final class PmBlock {
     /** The general-purpose event that is set while there are hot-plug events. */
     public static final int HOT_PLUG_GPE = 1;
 
+    /** The general-purpose event that says that the VM generation id has changed. */
+    public static final int GENERATION_ID_GPE = 2;
+
     /** The value of SLP_TYP for S5. */
     public static final int SOFT_OFF = 0;
 

@@ -1,6 +1,8 @@
 package org.backplane.devices.pc.pm;
 
+import java.util.Objects;
 import org.backplane.api.board.BoardContext;
+import org.backplane.api.board.GeneralPurposeEvents;
 import org.backplane.api.board.PciHotPlugController;
 import org.backplane.api.board.PowerButton;
 import org.backplane.api.device.Device;
@@ -17,7 +19,7 @@ import org.backplane.devices.pc.Wiring;
  * Function 3 of the 82371AB (PIIX4), as far as it is ACPI's fixed hardware. It is always in ACPI mode, at fixed ports.
  * Not modelled: SMI, the SMBus, processor throttling, and every sleep state but soft off.
  */
-final class PowerManagement implements Device, PowerButton {
+final class PowerManagement implements Device, PowerButton, GeneralPurposeEvents {
     private static final Crystal CLOCK = new Crystal(3_579_545);
     private static final int TIMER_BITS = 24;
 
@@ -65,6 +67,7 @@ final class PowerManagement implements Device, PowerButton {
         carry = context.timer("carry", this::update);
         hotPlug = new HotPlug(state.slots, board.pciBus(), this::update);
         board.provide(PowerButton.class, this);
+        board.provide(GeneralPurposeEvents.class, this);
         board.provide(PciHotPlugController.class, hotPlug);
         context.pci(Wiring.INTEL, 0x7113)
                 .classCode(0x068000)
@@ -82,6 +85,12 @@ final class PowerManagement implements Device, PowerButton {
     @Override
     public void press() {
         state.status |= PWRBTN;
+        update();
+    }
+
+    @Override
+    public void raise(int event) {
+        state.gpeStatus |= 1 << Objects.checkIndex(event, Short.SIZE);
         update();
     }
 

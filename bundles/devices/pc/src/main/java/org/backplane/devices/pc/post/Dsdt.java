@@ -37,6 +37,7 @@ import org.backplane.devices.pc.pm.PmBlock;
  */
 final class Dsdt {
     private static final String ROOT_BRIDGE = "\\_SB.PCI0";
+    private static final int STATUS_CHANGE = 0x80;
 
     private final Inventory inventory;
 
@@ -51,7 +52,30 @@ final class Dsdt {
                 method("_PIC", 1, store(argument(0), path("APIC"))),
                 portRegion("HPLG", PmBlock.BASE + PmBlock.HOT_PLUG_EVENT, "EVNT", "EJCT"),
                 scope("\\_SB", processors(), rootBridge()),
-                scope("\\_GPE", hotPlugHandler())));
+                scope("\\_GPE", hotPlugHandler()),
+                generationId()));
+    }
+
+    /** Linux looks for either id, and Windows for the second. */
+    private Bytes generationId() {
+        if (inventory.isaDevices().stream().noneMatch(Dsdt::isGenerationId)) {
+            return new Bytes();
+        }
+        String path = "\\_SB.VGEN";
+        return all(List.of(
+                device(
+                        path,
+                        name("_HID", hardwareId(Wiring.GENERATION_ID)),
+                        name("_CID", hardwareId("VM_Gen_Counter")),
+                        name("ADDR", packageOf(integer(Wiring.GENERATION_ID_ADDRESS), integer(0)))),
+                method(
+                        "\\_GPE._E%02X".formatted(PmBlock.GENERATION_ID_GPE),
+                        0,
+                        notifyOf(path, integer(STATUS_CHANGE)))));
+    }
+
+    private static boolean isGenerationId(IsaDevice device) {
+        return device.plugAndPlayId().equals(Wiring.GENERATION_ID);
     }
 
     private Bytes processors() {
@@ -98,8 +122,10 @@ final class Dsdt {
     }
 
     private Bytes isaDevices() {
-        List<IsaDevice> devices =
-                inventory.isaDevices().stream().flatMap(Dsdt::asGuestsExpect).toList();
+        List<IsaDevice> devices = inventory.isaDevices().stream()
+                .filter(device -> !isGenerationId(device))
+                .flatMap(Dsdt::asGuestsExpect)
+                .toList();
         return all(IntStream.range(0, devices.size())
                 .mapToObj(index -> isaDevice(index, devices.get(index)))
                 .toList());
