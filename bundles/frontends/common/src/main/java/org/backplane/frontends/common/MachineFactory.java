@@ -111,6 +111,9 @@ public final class MachineFactory {
         for (String device : options.devices) {
             root = root.with(catalog.resolve(Kind.DEVICE, ConfigNode.parse(device)));
         }
+        for (ConfigNode device : DefaultDevices.missingFrom(root, options.without, catalog)) {
+            root = root.with(device);
+        }
         for (String option : options.filters) {
             ConfigNode filter = catalog.resolve(Kind.DRIVER, ConfigNode.parse(option));
             root = root.with(new ConfigNode("chain-rule", filter.values(), List.of()).with("insert", filter.name()));

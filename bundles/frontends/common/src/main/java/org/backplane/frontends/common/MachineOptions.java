@@ -6,9 +6,9 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.backplane.api.config.BadInputException;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
-import picocli.CommandLine;
 
 /** The options of {@code run} and {@code vm:start}, as a picocli mixin. {@link MachineFactory} gives them meaning. */
 public final class MachineOptions {
@@ -21,7 +21,8 @@ public final class MachineOptions {
 
     @Option(
             names = "--page-fusion",
-            description = "Share equal pages with other machines that have this option. Sharing leaks timing between guests.")
+            description =
+                    "Share equal pages with other machines that have this option. Sharing leaks timing between guests.")
     boolean pageFusion;
 
     @Option(
@@ -34,7 +35,9 @@ public final class MachineOptions {
     @Option(names = "--no-overcommit", description = "Keep all of the machine's memory free for it.")
     boolean noOvercommit;
 
-    @Option(names = "--large-pages", description = "Back the RAM 2 MiB at a time, which takes more memory and fewer faults.")
+    @Option(
+            names = "--large-pages",
+            description = "Back the RAM 2 MiB at a time, which takes more memory and fewer faults.")
     boolean largePages;
 
     @Option(names = "--cpus", paramLabel = "COUNT", description = "The number of CPUs. Default: 1.")
@@ -77,6 +80,13 @@ public final class MachineOptions {
             paramLabel = "TYPE",
             description = "Add a device, as TYPE[,KEY=VALUE...]. The shell's pdm:types lists types and keys.")
     List<String> devices = new ArrayList<>();
+
+    @Option(
+            names = "--without",
+            paramLabel = "TYPE",
+            split = ",",
+            description = "Leave out devices that a machine gets unasked: virtio-balloon, virtio-rng or vmgenid.")
+    List<String> without = new ArrayList<>();
 
     @Option(
             names = "--serial",
