@@ -34,7 +34,7 @@ public interface DeviceContext extends InstanceContext {
     /** Guest memory, for a device that is not on the PCI bus. One that is uses {@link PciFunction#dma}. */
     GuestMemory memory();
 
-    /** Read-only memory, in whole pages between the RAM and 4 GiB. */
+    /** Read-only memory, in whole pages within the 16 MiB below 4 GiB. */
     Rom rom(long address, long size);
 
     /** Makes this the device through which the memory manager asks the guest for pages. */

@@ -106,10 +106,12 @@ public final class Ballooning implements Balloon {
     synchronized void setPolicyTarget(long bytes) {
         policyTarget = bytes;
         // A thread of its own takes along whatever the device's code leaves in ThreadLocals.
-        drivers.stream().reduce((_, later) -> later).ifPresent(driver -> Threads.callOnNew(ram.tenant.name() + "/balloon", () -> {
-            driver.setTarget(target());
-            return true;
-        }));
+        drivers.stream()
+                .reduce((_, later) -> later)
+                .ifPresent(driver -> Threads.callOnNew(ram.tenant.name() + "/balloon", () -> {
+                    driver.setTarget(target());
+                    return true;
+                }));
     }
 
     /** The targets, and which pages are in the balloon. */
@@ -127,7 +129,8 @@ public final class Ballooning implements Balloon {
         map.writing(() -> {
             remove(0, map.end());
             inBalloon.stream()
-                    .filter(number -> ram.layout.isRam(Pages.bytes(number)) && !Entry.has(map.get(number), Entry.CONTENTS))
+                    .filter(number ->
+                            ram.layout.isRam(Pages.bytes(number)) && !Entry.has(map.get(number), Entry.CONTENTS))
                     .forEach(this::add);
         });
     }

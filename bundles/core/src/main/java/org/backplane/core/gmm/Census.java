@@ -39,7 +39,8 @@ final class Census {
     private Census() {}
 
     static MemoryReport of(PagePool pool, Overcommit accounts) {
-        List<MachineMemory> machines = accounts.machines().stream().map(ram -> of(pool, ram)).toList();
+        List<MachineMemory> machines =
+                accounts.machines().stream().map(ram -> of(pool, ram)).toList();
         PageCounts sum = new Counts(
                 sum(machines, PageCounts::privatePages),
                 sum(machines, PageCounts::sharedPages),
@@ -47,7 +48,13 @@ final class Census {
                 sum(machines, PageCounts::balloonedPages),
                 sum(machines, PageCounts::unloadedPages));
         return new OfPlatform(
-                accounts.limit(), pool.committedBytes(), pool.usedBytes(), accounts.reserved(), sum, pool.sharedPages(), machines);
+                accounts.limit(),
+                pool.committedBytes(),
+                pool.usedBytes(),
+                accounts.reserved(),
+                sum,
+                pool.sharedPages(),
+                machines);
     }
 
     private static MachineMemory of(PagePool pool, GuestRam ram) {
@@ -60,7 +67,8 @@ final class Census {
                 reservation.base(),
                 reservation.shadow(),
                 reservation.fixed(),
-                ram.map.computeWriting(() -> count(pool, ram, Pages.numberOf(reservation.base() + reservation.fixed()))),
+                ram.map.computeWriting(
+                        () -> count(pool, ram, Pages.numberOf(reservation.base() + reservation.fixed()))),
                 ram.ballooning().target(),
                 ram.ballooning().statistics());
     }
@@ -69,7 +77,9 @@ final class Census {
         PageMap map = ram.map;
         long shared = 0;
         long unloaded = 0;
-        for (int number = map.next(0, map.end(), Entry.CONTENTS); number >= 0; number = map.next(number + 1, map.end(), Entry.CONTENTS)) {
+        for (int number = map.next(0, map.end(), Entry.CONTENTS);
+                number >= 0;
+                number = map.next(number + 1, map.end(), Entry.CONTENTS)) {
             int entry = map.get(number);
             if (Entry.has(entry, Entry.UNLOADED)) {
                 unloaded++;
@@ -79,7 +89,8 @@ final class Census {
         }
         long ballooned = Pages.numberOf(ram.ballooning().bytes());
         long resident = map.residentPages();
-        return new Counts(resident - shared, shared, all - resident - ballooned - unloaded, ballooned, unloaded);
+        return new Counts(
+                resident - shared, shared, Math.max(0, all - resident - ballooned - unloaded), ballooned, unloaded);
     }
 
     private static long sum(List<MachineMemory> machines, ToLongFunction<PageCounts> count) {

@@ -1,6 +1,5 @@
 package org.backplane.core.gmm;
 
-import static org.backplane.api.engine.SystemBus.NOT_RAM;
 import static org.backplane.api.engine.SystemBus.ZERO_PAGE;
 import static org.backplane.core.gmm.Pages.HOST;
 

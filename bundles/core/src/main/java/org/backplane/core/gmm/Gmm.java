@@ -86,10 +86,13 @@ public final class Gmm implements MemoryManager, AutoCloseable {
                 .filter(candidate -> candidate.tenant.name().equals(machine))
                 .findFirst()
                 .orElseThrow(() -> BadInputException.unknown(
-                        "machine", machine, machines.stream().map(other -> other.tenant.name()).toList()));
+                        "machine",
+                        machine,
+                        machines.stream().map(other -> other.tenant.name()).toList()));
         if (bytes < 0 || bytes >= ram.settings.size()) {
-            throw new BadInputException("the balloon's size is what the guest gives up, so it must be from 0 to below %s's %s"
-                    .formatted(machine, Sizes.format(ram.settings.size())));
+            throw new BadInputException(
+                    "the balloon's size is what the guest gives up, so it must be from 0 to below %s's %s"
+                            .formatted(machine, Sizes.format(ram.settings.size())));
         }
         if (!ram.ballooning().hasDriver()) {
             throw new MachineException(machine + " has no balloon; attach a virtio-balloon first");
@@ -181,6 +184,8 @@ public final class Gmm implements MemoryManager, AutoCloseable {
             nextEffort = System.nanoTime() + Math.max(BETWEEN_EFFORTS.toNanos(), 4 * (System.nanoTime() - start));
         }
         boolean isShort = overcommit.hasWaiting() || overcommit.room() < 0;
-        return isShort || relief.isAnySqueezed() ? Optional.of(isShort ? WHILE_SHORT : BETWEEN_EFFORTS) : Optional.empty();
+        return isShort || relief.isAnySqueezed()
+                ? Optional.of(isShort ? WHILE_SHORT : BETWEEN_EFFORTS)
+                : Optional.empty();
     }
 }

@@ -86,7 +86,8 @@ public final class GuestRam {
     public void watch(long page, boolean watch) {
         if (layout.isMemory(page)) {
             int number = Pages.numberOf(page);
-            map.writing(() -> map.set(number, watch ? map.get(number) | Entry.WATCHED : map.get(number) & ~Entry.WATCHED));
+            map.writing(
+                    () -> map.set(number, watch ? map.get(number) | Entry.WATCHED : map.get(number) & ~Entry.WATCHED));
         }
     }
 

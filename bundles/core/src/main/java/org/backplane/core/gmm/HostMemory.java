@@ -1,7 +1,5 @@
 package org.backplane.core.gmm;
 
-
-
 import org.backplane.api.machine.MachineException;
 import org.slf4j.LoggerFactory;
 
@@ -12,7 +10,8 @@ interface HostMemory extends AutoCloseable {
             try {
                 return new LinuxHostMemory(PagePool.MAX_CHUNKS);
             } catch (MachineException e) {
-                LoggerFactory.getLogger(HostMemory.class).info("No address range for guest memory, so chunks are allocated one by one", e);
+                LoggerFactory.getLogger(HostMemory.class)
+                        .info("No address range for guest memory, so chunks are allocated one by one", e);
             }
         }
         return new PortableHostMemory();

@@ -10,6 +10,8 @@ final class Layout {
     private static final long LOW_LIMIT = 3L << 30;
     private static final long HIGH_BASE = 4L << 30;
 
+    private static final long ROM_BASE = HIGH_BASE - (16 << 20);
+
     private final long lowEnd;
     private final long highEnd;
 
@@ -36,7 +38,8 @@ final class Layout {
     }
 
     boolean isRam(long address, long size) {
-        return size >= 0 && ((address >= 0 && address <= lowEnd - size) || (address >= HIGH_BASE && address <= highEnd - size));
+        return size >= 0
+                && ((address >= 0 && address <= lowEnd - size) || (address >= HIGH_BASE && address <= highEnd - size));
     }
 
     boolean isRom(long address) {
@@ -51,17 +54,18 @@ final class Layout {
         return false;
     }
 
+    /** Whether a page can be kept there. That of a ROM may arrive before its device does. */
     boolean isMemory(long address) {
-        return isRam(address) || isRom(address);
+        return isRam(address) || (address >= ROM_BASE && address < HIGH_BASE);
     }
 
     /** @throws BadInputException if no ROM can be there */
     void checkRom(MemoryRange rom) {
         if (rom.size() <= 0
                 || (rom.address() | rom.size()) % Pages.SIZE != 0
-                || rom.address() < lowEnd
+                || rom.address() < ROM_BASE
                 || rom.size() > HIGH_BASE - rom.address()) {
-            throw new BadInputException("a ROM must be whole pages between the RAM and 4 GiB, not 0x%x bytes at 0x%x"
+            throw new BadInputException("a ROM must be whole pages within the 16M below 4G, not 0x%x bytes at 0x%x"
                     .formatted(rom.size(), rom.address()));
         }
     }

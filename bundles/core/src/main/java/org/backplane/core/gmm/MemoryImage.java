@@ -22,7 +22,8 @@ public final class MemoryImage implements AutoCloseable {
     /** The address of the first page from {@code page} on that may hold something other than zeros, or -1. */
     public long nextPresent(long page) {
         return whileOpen(() -> {
-            int number = page >= Pages.bytes(map.end()) ? -1 : map.next(Pages.numberOf(page), map.end(), Entry.CONTENTS);
+            int number =
+                    page >= Pages.bytes(map.end()) ? -1 : map.next(Pages.numberOf(page), map.end(), Entry.CONTENTS);
             return number < 0 ? -1 : Pages.bytes(number);
         });
     }

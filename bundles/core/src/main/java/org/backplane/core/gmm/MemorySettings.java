@@ -20,11 +20,12 @@ public record MemorySettings(long size, boolean pageFusion, Priority priority, b
     private static final long MIN_SIZE = 1 << 20;
     private static final long MAX_SIZE = Gmm.CAPACITY;
 
-    private static final Key<Long> MEMORY =
-            Key.of("memory", "the size of the RAM", "a size", MemorySettings::parseSize).orElse("512M");
+    private static final Key<Long> MEMORY = Key.of("memory", "the size of the RAM", "a size", MemorySettings::parseSize)
+            .orElse("512M");
     private static final Key<Boolean> PAGE_FUSION = Key.flag("page-fusion", "share equal pages with other machines");
-    private static final Key<Priority> PRIORITY =
-            Key.choice("priority", "who gives way when memory runs out", Priority.class).orElse("normal");
+    private static final Key<Priority> PRIORITY = Key.choice(
+                    "priority", "who gives way when memory runs out", Priority.class)
+            .orElse("normal");
     private static final Key<Boolean> NO_OVERCOMMIT = Key.flag("no-overcommit", "keep all of its memory free for it");
     private static final Key<Boolean> LARGE_PAGES = Key.flag("large-pages", "back the RAM 2 MiB at a time");
 

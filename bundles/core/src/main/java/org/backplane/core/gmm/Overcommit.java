@@ -48,10 +48,12 @@ final class Overcommit {
             throw new BadInputException("%s does not fit: its %s of memory are more than the platform's limit of %s%s"
                     .formatted(name, mib(wanted.base()), mib(limit), cure));
         }
-        long needed = settings.overcommit() ? wanted.shadow() + Math.min(wanted.base() / 8, ENOUGH_TO_START) : wanted.total();
+        long needed =
+                settings.overcommit() ? wanted.shadow() + Math.min(wanted.base() / 8, ENOUGH_TO_START) : wanted.total();
         if (needed > room()) {
-            throw new BadInputException("%s does not fit: it needs %s of memory to start, and %s of the platform's limit of %s are free%s"
-                    .formatted(name, mib(needed), mib(Math.max(0, room())), mib(limit), cure));
+            throw new BadInputException(
+                    "%s does not fit: it needs %s of memory to start, and %s of the platform's limit of %s are free%s"
+                            .formatted(name, mib(needed), mib(Math.max(0, room())), mib(limit), cure));
         }
         GuestRam ram = maker.get();
         machines.add(ram);
@@ -76,8 +78,9 @@ final class Overcommit {
             throw new BadInputException("the limit must be from 1M to " + Sizes.format(Gmm.CAPACITY));
         }
         if (bytes < promised) {
-            throw new BadInputException("the limit cannot be %s, since %s are promised to machines that are not over-committed"
-                    .formatted(mib(bytes), mib(promised)));
+            throw new BadInputException(
+                    "the limit cannot be %s, since %s are promised to machines that are not over-committed"
+                            .formatted(mib(bytes), mib(promised)));
         }
         limit = bytes;
         isLimitChosen = true;
@@ -139,8 +142,9 @@ final class Overcommit {
 
     /** Nothing has helped, so those that wait are to pause. */
     synchronized void pauseStalled() {
-        String reason = "the platform's limit of %s of memory is reached; end or balloon another machine, or raise it with gmm:limit"
-                .formatted(mib(limit));
+        String reason =
+                "the platform's limit of %s of memory is reached; end or balloon another machine, or raise it with gmm:limit"
+                        .formatted(mib(limit));
         waiting.forEach((ram, paused) -> {
             if (paused.isEmpty()) {
                 waiting.put(ram, Optional.of(reason));
@@ -152,7 +156,8 @@ final class Overcommit {
     /** Lets machines go on, the highest priority first, as many as there is half a margin of room for. */
     synchronized void releaseWaiting() {
         List<GuestRam> chosen = waiting.keySet().stream()
-                .sorted(Comparator.comparing((GuestRam ram) -> ram.settings.priority()).reversed())
+                .sorted(Comparator.comparing((GuestRam ram) -> ram.settings.priority())
+                        .reversed())
                 .limit(Math.max(0, room() / (margin() / 2)))
                 .toList();
         for (GuestRam ram : chosen) {

@@ -150,7 +150,9 @@ final class PageMap {
         writing(() -> {
             boolean forgotten = false;
             int to = first + TABLE_PAGES;
-            for (int number = next(first, to, Entry.CONTENTS); number >= 0; number = next(number + 1, to, Entry.CONTENTS)) {
+            for (int number = next(first, to, Entry.CONTENTS);
+                    number >= 0;
+                    number = next(number + 1, to, Entry.CONTENTS)) {
                 int entry = get(number);
                 if (Entry.id(entry) != 0 && isCandidate.test(Entry.id(entry))) {
                     if (!forgotten) {

@@ -27,6 +27,9 @@ final class PageNotes {
 
     /** All that are not 0. */
     IntStream all() {
-        return Arrays.stream(chunks).filter(Objects::nonNull).flatMapToInt(Arrays::stream).filter(note -> note != 0);
+        return Arrays.stream(chunks)
+                .filter(Objects::nonNull)
+                .flatMapToInt(Arrays::stream)
+                .filter(note -> note != 0);
     }
 }

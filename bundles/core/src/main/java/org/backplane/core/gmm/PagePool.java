@@ -28,7 +28,8 @@ final class PagePool implements AutoCloseable {
     private final BitSet chunkIds = new BitSet();
 
     /** The chunks that have free pages, by how many. */
-    private final List<Set<Chunk>> freeLists = Stream.<Set<Chunk>>generate(LinkedHashSet::new).limit(FREE_LISTS).toList();
+    private final List<Set<Chunk>> freeLists =
+            Stream.<Set<Chunk>>generate(LinkedHashSet::new).limit(FREE_LISTS).toList();
 
     private volatile @Nullable Chunk[] chunks = new Chunk[64];
     private @Nullable HostMemory host;

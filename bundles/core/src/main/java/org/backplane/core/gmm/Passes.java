@@ -92,7 +92,9 @@ final class Passes {
     }
 
     private boolean isToStop() {
-        return budgetPercent == 0 || lock.hasQueuedThreads() || Thread.currentThread().isInterrupted();
+        return budgetPercent == 0
+                || lock.hasQueuedThreads()
+                || Thread.currentThread().isInterrupted();
     }
 
     private List<PageMap> fusibleMaps() {

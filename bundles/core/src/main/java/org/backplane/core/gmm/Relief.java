@@ -39,7 +39,8 @@ final class Relief {
         List<GuestRam> byPriority = accounts.machines().stream()
                 .filter(ram -> ram.settings.overcommit() && ram.ballooning().hasDriver())
                 .sorted(Comparator.comparing((GuestRam ram) -> ram.settings.priority())
-                        .thenComparing(Comparator.comparingLong(GuestRam::residentBytes).reversed()))
+                        .thenComparing(Comparator.comparingLong(GuestRam::residentBytes)
+                                .reversed()))
                 .toList();
         for (GuestRam ram : byPriority) {
             if (isShort() && canHelp(ram)) {
@@ -94,7 +95,10 @@ final class Relief {
         balloon.setPolicyTarget(target);
         long size = balloon.bytes();
         long lastGrowth = System.nanoTime();
-        while (isShort() && canHelp(ram) && size < target && System.nanoTime() - lastGrowth < GUEST_PATIENCE.toNanos()) {
+        while (isShort()
+                && canHelp(ram)
+                && size < target
+                && System.nanoTime() - lastGrowth < GUEST_PATIENCE.toNanos()) {
             Thread.sleep(POLL);
             accounts.releaseWaiting();
             if (balloon.bytes() > size) {
@@ -106,7 +110,8 @@ final class Relief {
 
     /** The RAM that is neither backed by the host nor in the balloon. */
     private static long unused(GuestRam ram) {
-        return Math.max(0, ram.settings.size() - ram.residentBytes() - ram.ballooning().bytes());
+        return Math.max(
+                0, ram.settings.size() - ram.residentBytes() - ram.ballooning().bytes());
     }
 
     private static long wholePages(long bytes) {

@@ -8,7 +8,7 @@ import org.backplane.api.memory.Rom;
 import org.backplane.core.bus.Resource;
 import org.jspecify.annotations.Nullable;
 
-/** A device's ROM. Its contents outlive a replacement of the device's code, if the successor has the same range. */
+/** A device's ROM. Its contents belong to the machine and last until a reset, so a successor finds them there. */
 public final class RomRange implements Rom, Resource {
     private final GuestRam ram;
     private final MemoryRange range;
@@ -56,11 +56,6 @@ public final class RomRange implements Rom, Resource {
             active = false;
             ram.map.writing(() -> {
                 ram.layout.removeRom(range);
-                for (long page = range.address(); page < range.end(); page += Pages.SIZE) {
-                    if (!ram.layout.isRom(page)) {
-                        ram.discard(Pages.numberOf(page), Pages.numberOf(page) + 1);
-                    }
-                }
                 ram.tenant.memoryMapChanged(range.address(), range.size());
             });
         }

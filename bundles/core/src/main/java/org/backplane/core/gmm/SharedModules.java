@@ -54,14 +54,17 @@ final class SharedModules {
     private void share(PageMap ram, PageMap module, int from, int to) {
         PagePool pool = gmm.pool;
         for (int first = from - from % PageMap.TABLE_PAGES; first < to; first += PageMap.TABLE_PAGES) {
-            ram.moveInTable(first, _ -> true, (number, id) -> module.computeWriting(() -> {
-                int theirs = Entry.id(module.get(number));
-                if (theirs == 0 || theirs == id || !Pages.areEqual(pool.address(id), pool.address(theirs))) {
-                    return id;
-                }
-                pool.retain(theirs);
-                return theirs;
-            }));
+            ram.moveInTable(
+                    first,
+                    _ -> true,
+                    (number, id) -> module.computeWriting(() -> {
+                        int theirs = Entry.id(module.get(number));
+                        if (theirs == 0 || theirs == id || !Pages.areEqual(pool.address(id), pool.address(theirs))) {
+                            return id;
+                        }
+                        pool.retain(theirs);
+                        return theirs;
+                    }));
         }
     }
 }

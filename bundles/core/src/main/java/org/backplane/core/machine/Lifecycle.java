@@ -219,7 +219,8 @@ final class Lifecycle {
     }
 
     private List<String> missing() {
-        return Stream.concat(devices.missing().stream(), chassis.ram.shortage().stream()).toList();
+        return Stream.concat(devices.missing().stream(), chassis.ram.shortage().stream())
+                .toList();
     }
 
     private void requireNothingMissing() {

@@ -8,9 +8,6 @@ import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.Config;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.config.Key;
-import org.backplane.api.config.Sizes;
-import org.backplane.api.engine.SystemBus;
-import org.backplane.core.gmm.Gmm;
 import org.backplane.core.gmm.MemorySettings;
 
 /** What the root of a machine's configuration says. */
@@ -47,8 +44,8 @@ record MachineSettings(
             }
         });
         List<Key<?>> keys = new ArrayList<>(MemorySettings.KEYS);
- keys.addAll(List.of(CPUS, ENGINE, BOARD, NO_REBOOT));
- Config config = Config.check("machine " + root.name(), keys, own);
+        keys.addAll(List.of(CPUS, ENGINE, BOARD, NO_REBOOT));
+        Config config = Config.check("machine " + root.name(), keys, own);
         return new MachineSettings(
                 root.name(),
                 MemorySettings.of(config),

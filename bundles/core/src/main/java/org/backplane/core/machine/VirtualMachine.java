@@ -69,7 +69,12 @@ public final class VirtualMachine implements Machine {
         this.onEnd = onEnd;
         this.cpus = new VirtualCpus(settings, environment, this::guestRequested, this::needsAttention);
         this.chassis = new Chassis(
-                settings.name(), environment, tenant -> gmm.admit(settings.memory(), tenant), proxies, cpus, this::guestEjected);
+                settings.name(),
+                environment,
+                tenant -> gmm.admit(settings.memory(), tenant),
+                proxies,
+                cpus,
+                this::guestEjected);
         this.devices = new Devices(chassis, catalog);
         this.reports = new Reports(chassis, devices.chains());
         this.lifecycle = new Lifecycle(chassis, cpus, devices, settings.noReboot());

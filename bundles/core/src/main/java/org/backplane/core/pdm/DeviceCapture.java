@@ -31,8 +31,8 @@ public final class DeviceCapture {
         try {
             return capture.take();
         } catch (RuntimeException e) {
-            capture.references.forEach(
-                    (driver, reference) -> StoredDevices.release(driver.current().offer(), reference));
+            capture.references.forEach((driver, reference) ->
+                    StoredDevices.release(driver.current().offer(), reference));
             throw e;
         }
     }

@@ -98,7 +98,8 @@ final class DeviceServices extends InstanceServices implements DeviceContext {
 
     @Override
     public Rom rom(long address, long size) {
-        return incarnation.take("ROM at 0x%x".formatted(address), () -> new RomRange(chassis.ram, new MemoryRange(address, size)));
+        return incarnation.take(
+                "ROM at 0x%x".formatted(address), () -> new RomRange(chassis.ram, new MemoryRange(address, size)));
     }
 
     @Override
