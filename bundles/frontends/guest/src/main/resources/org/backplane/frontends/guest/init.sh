@@ -41,19 +41,29 @@ for button in /sys/bus/acpi/drivers/button/*/input/*/event*; do
     [ -e "$button" ] && dd if="/dev/input/${button##*/}" of=/dev/null count=1 status=none && kill -USR2 1 &
 done
 
-# A driver can bring a bus with more devices, so look again until a look loads nothing.
-uevent /usr/libexec/backplane/hotplug &
-while
-    read -r newest _ </proc/modules
-    aliases=
-    for device in /sys/bus/pci/devices/* /sys/bus/virtio/devices/* /sys/bus/scsi/devices/*; do
-        read -r alias <"$device/modalias" && aliases="$aliases $alias"
-    done 2>/dev/null
-    # shellcheck disable=SC2086
-    modprobe -qab $aliases 2>/dev/null
-    read -r now _ </proc/modules
-    [ "$now" != "$newest" ]
-do :; done
+# A driver can bring a bus with more devices, so look again until a look finds no new one.
+known=
+unasked=
+load_drivers() {
+    while
+        aliases=
+        for device in /sys/bus/pci/devices/* /sys/bus/virtio/devices/* /sys/bus/scsi/devices/*; do
+            case $known in *"$device "*) continue ;; esac
+            if [ -e "$device/driver" ] || ! read -r alias <"$device/modalias"; then continue; fi
+            known="$known$device "
+            case $device=$alias in
+            *:1d.0=pci:v00001AF4d00001045*) unasked="virtio_balloon $unasked" ;;
+            *:1e.0=pci:v00001AF4d00001044*) unasked="virtio_rng $unasked" ;;
+            *) aliases="$aliases $alias" ;;
+            esac
+        done
+        [ -n "$aliases" ]
+    do
+        # shellcheck disable=SC2086
+        modprobe -qab $aliases
+    done
+} 2>/dev/null
+load_drivers
 
 # The second setsid has to fork. Unlike `&`, that leaves SIGINT as it is.
 setsid setsid cttyhack sh -c 'sh -l; kill -USR2 1'
@@ -61,6 +71,15 @@ if [ -n "$mark" ]; then
     exec 3<>/dev/ttyS2 4<>/dev/ttyS3
     setsid setsid /usr/libexec/backplane/commands "$mark"
 fi
+
+# Nobody waits for the balloon and the entropy source that every machine gets. Listening for events starts after
+# them, since each event costs a process.
+{
+    # shellcheck disable=SC2086
+    [ -z "$unasked" ] || modprobe -qab $unasked virtio_pci
+    uevent /usr/libexec/backplane/hotplug &
+    load_drivers
+} &
 
 # Waiting also reaps orphans. It ends only if someone has killed every process.
 sleep inf &
