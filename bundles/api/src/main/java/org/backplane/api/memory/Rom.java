@@ -9,6 +9,6 @@ import org.osgi.annotation.versioning.ProviderType;
  */
 @ProviderType
 public interface Rom {
-    /** @throws IndexOutOfBoundsException if the bytes do not fit */
+    /** Copies bytes into the ROM, which they must fit. */
     void program(long offset, MemorySegment bytes);
 }

@@ -173,7 +173,7 @@ public final class GuestRam {
         map.writing(() -> discard(number, number + 1));
     }
 
-    /** See {@link Ballooning#save}. */
+    /** The balloon's pages and targets, which an image does not have. */
     public StateTree ballooned() {
         return ballooning.save();
     }

@@ -1,14 +1,17 @@
 package org.backplane.core.gmm;
 
 import java.util.Comparator;
+import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.Sizes;
+import org.backplane.api.memory.Priority;
 
 /**
  * The accounts: the platform's limit, what is promised to whom, and who waits for memory. It decides at once and never
@@ -27,6 +30,7 @@ final class Overcommit {
     /** The machines whose CPUs wait, oldest first. Those that have been paused have a reason. */
     private final Map<GuestRam, Optional<String>> waiting = new LinkedHashMap<>();
 
+    private final Set<Priority> askers = EnumSet.noneOf(Priority.class);
     private long limit;
     private boolean isLimitChosen;
 
@@ -110,7 +114,7 @@ final class Overcommit {
         return room() - bytes >= margin();
     }
 
-    /** If not, the machine's CPUs stop after their present instruction, until {@link #releaseAll}. */
+    /** If not, the machine's CPUs stop after their present instruction, until {@link #releaseWaiting}. */
     synchronized boolean mayTake(GuestRam ram, long bytes) {
         if (hasPlentyFor(bytes)) {
             return true;
@@ -119,8 +123,17 @@ final class Overcommit {
         if (!granted && waiting.putIfAbsent(ram, Optional.empty()) == null) {
             ram.tenant.setStalled(true);
         }
+        askers.add(ram.settings.priority());
         onPressure.run();
         return granted;
+    }
+
+    /** The highest priority that waits, or has asked for scarce memory since the last call. With none, the limit asks. */
+    synchronized Priority takeHighestAsker() {
+        waiting.keySet().forEach(ram -> askers.add(ram.settings.priority()));
+        Priority highest = askers.stream().max(Comparator.naturalOrder()).orElse(Priority.HIGH);
+        askers.clear();
+        return highest;
     }
 
     synchronized Optional<String> shortageOf(GuestRam ram) {

@@ -67,10 +67,12 @@ final class PageMap {
     @SuppressWarnings("NonAtomicVolatileUpdate") // Under the write lock.
     void set(int number, int entry) {
         int old = Entry.id(get(number));
-        if (tables[number / TABLE_PAGES] == null) {
-            tables[number / TABLE_PAGES] = new int[TABLE_PAGES];
+        int[] table = tables[number / TABLE_PAGES];
+        if (table == null) {
+            table = new int[TABLE_PAGES];
+            tables[number / TABLE_PAGES] = table;
         }
-        tables[number / TABLE_PAGES][number % TABLE_PAGES] = entry;
+        table[number % TABLE_PAGES] = entry;
         if (old != Entry.id(entry)) {
             residentPages += Integer.signum(Entry.id(entry)) - Integer.signum(old);
             if (old != 0) {
@@ -108,8 +110,7 @@ final class PageMap {
 
     /** Gives an empty map the contents of a range, and makes them copy-on-write here. Both are locked for writing. */
     void shareWith(PageMap copy, int from, int to) {
-        int writable = next(from, to, Entry.WRITABLE);
-        if (writable >= 0) {
+        if (next(from, to, Entry.WRITABLE) >= 0) {
             forget(from, to);
         }
         pool.inBatch(() -> forEach(from, to, Entry.CONTENTS, number -> {

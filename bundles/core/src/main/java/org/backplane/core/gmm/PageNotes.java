@@ -19,10 +19,9 @@ final class PageNotes {
         if (chunk >= chunks.length) {
             chunks = Arrays.copyOf(chunks, 2 * chunk);
         }
-        if (chunks[chunk] == null) {
-            chunks[chunk] = new int[Chunk.PAGES];
-        }
-        chunks[chunk][Chunk.indexOf(page)] = note;
+        int[] notes = Objects.requireNonNullElseGet(chunks[chunk], () -> new int[Chunk.PAGES]);
+        notes[Chunk.indexOf(page)] = note;
+        chunks[chunk] = notes;
     }
 
     /** All that are not 0. */

@@ -5,6 +5,7 @@ import java.util.Comparator;
 import java.util.List;
 import org.backplane.api.config.Sizes;
 import org.backplane.api.memory.Balloon;
+import org.backplane.api.memory.Priority;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -36,7 +37,9 @@ final class Relief {
         if (isShort()) {
             gmm.fuse();
         }
+        Priority asker = accounts.takeHighestAsker();
         List<GuestRam> byPriority = accounts.machines().stream()
+                .filter(ram -> ram.settings.priority().compareTo(asker) <= 0)
                 .filter(ram -> ram.settings.overcommit() && ram.ballooning().hasDriver())
                 .sorted(Comparator.comparing((GuestRam ram) -> ram.settings.priority())
                         .thenComparing(Comparator.comparingLong(GuestRam::residentBytes)

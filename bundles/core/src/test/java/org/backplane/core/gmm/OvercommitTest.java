@@ -81,6 +81,19 @@ class OvercommitTest extends WithMachines {
     }
 
     @Test
+    void nobodyIsBalloonedForALowerPriority() {
+        FakeMachine normal = machine("memory=48M");
+        FakeMachine asker = machine("memory=48M", "priority=low");
+        List<Long> targets = obedientBalloon(normal);
+        normal.fill(0, 40 * MIB, 1);
+
+        fillUntilStalled(asker, 2);
+
+        await().until(() -> asker.ram.shortage().isPresent());
+        assertThat(targets).isEmpty();
+    }
+
+    @Test
     void aMachineThatIsNotOvercommittedNeverWaits() {
         FakeMachine promised = machine("memory=32M", "no-overcommit");
         long written = fillUntilStalled(machine("memory=48M"), 1);

@@ -29,9 +29,9 @@ import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
 import org.osgi.service.component.annotations.Reference;
 import org.osgi.service.component.runtime.ServiceComponentRuntime;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.OptionSpec;
-import picocli.CommandLine;
 
 /**
  * Publishes our commands to Gogo. Each is a {@link Function}, which gets its words as they were typed, and a picocli
@@ -39,8 +39,8 @@ import picocli.CommandLine;
  */
 @Component(service = Commands.class, immediate = true)
 public final class Commands {
-    private static final Map<String, Class<?>> SCOPES =
-            Map.of("vm", VmCommands.class, "pdm", PdmCommands.class, "gmm", GmmCommands.class, "felix", BundleCommands.class);
+    private static final Map<String, Class<?>> SCOPES = Map.of(
+            "vm", VmCommands.class, "pdm", PdmCommands.class, "gmm", GmmCommands.class, "felix", BundleCommands.class);
 
     private final BundleContext context;
     private final Machines machines;
@@ -51,7 +51,10 @@ public final class Commands {
 
     @Activate
     public Commands(
-            BundleContext context, @Reference Machines machines, @Reference MemoryManager memory, @Reference ServiceComponentRuntime components) {
+            BundleContext context,
+            @Reference Machines machines,
+            @Reference MemoryManager memory,
+            @Reference ServiceComponentRuntime components) {
         this.components = components;
         this.context = context;
         this.machines = machines;

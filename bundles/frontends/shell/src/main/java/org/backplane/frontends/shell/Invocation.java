@@ -11,7 +11,12 @@ import org.backplane.frontends.common.TypeCatalog;
 
 /** What one run of a command works with. */
 record Invocation(
-        Machines machines, MemoryManager memory, Supplier<DemoGuests> guests, CommandSession session, PrintStream out, PrintStream err) {
+        Machines machines,
+        MemoryManager memory,
+        Supplier<DemoGuests> guests,
+        CommandSession session,
+        PrintStream out,
+        PrintStream err) {
     Machine machine(String name) {
         return machines.get(name);
     }

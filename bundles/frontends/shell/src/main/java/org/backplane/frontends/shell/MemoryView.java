@@ -23,12 +23,19 @@ record MemoryView(
 
     record Counts(long privatePages, long sharedPages, long zeroPages, long balloonedPages, long unloadedPages) {
         static Counts of(PageCounts pages) {
-            return new Counts(pages.privatePages(), pages.sharedPages(), pages.zeroPages(), pages.balloonedPages(), pages.unloadedPages());
+            return new Counts(
+                    pages.privatePages(),
+                    pages.sharedPages(),
+                    pages.zeroPages(),
+                    pages.balloonedPages(),
+                    pages.unloadedPages());
         }
 
         List<Object> row(String name, Object... more) {
             return Stream.concat(
-                            Stream.<Object>of(name, privatePages, sharedPages, zeroPages, balloonedPages, unloadedPages), Stream.of(more))
+                            Stream.<Object>of(
+                                    name, privatePages, sharedPages, zeroPages, balloonedPages, unloadedPages),
+                            Stream.of(more))
                     .toList();
         }
     }
@@ -77,7 +84,9 @@ record MemoryView(
     String toText() {
         Table table = new Table().row("NAME", "PRIVATE", "SHARED", "ZERO", "BALLOONED", "UNLOADED", "MEMORY", "POLICY");
         machines.forEach(vm -> table.row(vm.pages().row(vm.name(), Sizes.format(vm.baseBytes()), vm.policy())));
-        table.row(total.row("total", Sizes.format(machines.stream().mapToLong(OfMachine::baseBytes).sum())));
+        table.row(total.row(
+                "total",
+                Sizes.format(machines.stream().mapToLong(OfMachine::baseBytes).sum())));
         long saved = Math.max(0, total.sharedPages() - distinctSharedPages) * PAGE_SIZE;
         return table
                 + "Counts are in pages of 4K. Sharing saves %s.\n".formatted(mib(saved))
