@@ -26,6 +26,7 @@ import org.backplane.api.driver.DriverType;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Origin;
+import org.backplane.api.memory.MemoryManager;
 import org.backplane.api.state.StateTree;
 import org.backplane.core.gate.Threads;
 import org.backplane.core.gate.Waiting;
@@ -110,6 +111,11 @@ public final class Bench implements AutoCloseable {
     /** Guest RAM, 16 MiB unless the builder says otherwise. */
     public GuestMemory memory() {
         return machine.memory();
+    }
+
+    /** For balloons, and for counts of pages. */
+    public MemoryManager memoryManager() {
+        return platform.memoryManager();
     }
 
     public int readPort(int port, int size) {
