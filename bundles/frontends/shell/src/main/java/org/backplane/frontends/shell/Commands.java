@@ -134,6 +134,9 @@ public final class Commands {
         if (type == BundleCommands.class) {
             return new BundleCommands(call, context, this);
         }
+        if (type == GmmCommands.class) {
+            return new GmmCommands(call);
+        }
         return type == VmCommands.class ? new VmCommands(call) : new PdmCommands(call);
     }
 
