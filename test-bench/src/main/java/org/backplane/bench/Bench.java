@@ -27,6 +27,7 @@ import org.backplane.api.engine.SystemBus;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Origin;
 import org.backplane.api.memory.MemoryManager;
+import org.backplane.api.pdm.Occasion;
 import org.backplane.api.state.StateTree;
 import org.backplane.core.gate.Threads;
 import org.backplane.core.gate.Waiting;
@@ -261,6 +262,19 @@ public final class Bench implements AutoCloseable {
     /** Saves a device or a driver, and loads it into a new instance of its type, which takes its place. */
     public void reload(String instance) {
         machine.reload(instance);
+        settle();
+    }
+
+    /** Captures all devices and drivers, and builds them again from that, as a migration does. */
+    public void rebuild() {
+        boolean running = machine.status() == Machine.Status.RUNNING;
+        if (running) {
+            machine.pause();
+        }
+        machine.load(machine.captureState(Occasion.MIGRATION), Occasion.MIGRATION);
+        if (running) {
+            machine.resume();
+        }
         settle();
     }
 

@@ -28,6 +28,7 @@ public final class DeviceContract {
     private static final int SCRIPTS = 4;
     private static final int STEPS = 1500;
     private static final int STEPS_BETWEEN_RELOADS = 11;
+    private static final int STEPS_BETWEEN_REBUILDS = 61;
     private static final Duration PATIENCE = Duration.ofSeconds(3);
 
     private final DeviceType type;
@@ -53,7 +54,10 @@ public final class DeviceContract {
         checkTeardown();
     }
 
-    /** A device that is saved and loaded into a new instance, again and again, behaves as one that is left alone. */
+    /**
+     * A device that is saved and loaded into a new instance, again and again, behaves as one that is left alone. It is
+     * loaded both as new code is, and with its whole machine, as in a fork, a restore or a migration.
+     */
     public void checkSavedState() {
         for (Script script : scripts) {
             try (Subject steady = start();
@@ -62,6 +66,9 @@ public final class DeviceContract {
                 for (int index = 0; index < script.steps().size(); index++) {
                     if (index % STEPS_BETWEEN_RELOADS == 0) {
                         reloaded.bench().reload(reloaded.name());
+                    }
+                    if (index % STEPS_BETWEEN_REBUILDS == 0) {
+                        reloaded.bench().rebuild();
                     }
                     compare(script.steps().get(index), steady, reloaded, "its state is saved and loaded");
                 }

@@ -65,9 +65,11 @@ public final class Fixtures {
     }
 
     static DeviceType chip(String name, List<Consumer<BoardContext>> setUps) {
-        return stateless(
-                TypeInfo.of(name, "Part of the bench").withTraits(Trait.TRUSTED, Trait.INTERRUPT_PATH),
-                context -> setUps.forEach(setUp -> setUp.accept(context.board())));
+        return stateless(chipInfo(name), context -> setUps.forEach(setUp -> setUp.accept(context.board())));
+    }
+
+    static TypeInfo chipInfo(String name) {
+        return TypeInfo.of(name, "Part of the bench").withTraits(Trait.TRUSTED, Trait.INTERRUPT_PATH);
     }
 
     private static DeviceType stateless(TypeInfo info, Consumer<DeviceContext> setUp) {

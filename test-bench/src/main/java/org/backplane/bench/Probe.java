@@ -11,6 +11,7 @@ import org.backplane.api.board.LocalApic;
 import org.backplane.api.board.PciInterruptRouter;
 import org.backplane.api.device.DeviceType;
 import org.backplane.api.device.InterruptLine;
+import org.backplane.api.state.State;
 import org.jspecify.annotations.Nullable;
 
 /** The chip through which the bench watches and drives the interrupt path. It comes after any real one. */
@@ -18,15 +19,23 @@ final class Probe implements InterruptController, PciInterruptRouter, LocalApic 
     private static final int INPUTS = 24;
     private static final int LINKS = 4;
 
-    private final AtomicIntegerArray levels = new AtomicIntegerArray(INPUTS);
+    /** Like any chip it has its inputs' levels in its state, so they go back with a revert. */
+    static final class Levels implements State {
+        final boolean[] inputs = new boolean[INPUTS];
+        final boolean[] links = new boolean[LINKS];
+    }
+
     private final AtomicIntegerArray edges = new AtomicIntegerArray(INPUTS);
-    private final AtomicIntegerArray links = new AtomicIntegerArray(LINKS);
     private final Recording<Bench.Message> messages = new Recording<>();
     private final List<InterruptLine> wires = new ArrayList<>();
+    private Levels levels = new Levels();
     private @Nullable BoardContext board;
 
     DeviceType type() {
-        return Fixtures.chip("bench-probe", List.of(this::install));
+        return Fixtures.device(Fixtures.chipInfo("bench-probe"), context -> {
+            State state = install(context.board());
+            return () -> state;
+        });
     }
 
     BoardContext board() {
@@ -37,16 +46,16 @@ final class Probe implements InterruptController, PciInterruptRouter, LocalApic 
         return wires.get(input);
     }
 
-    boolean isRaised(int input) {
-        return levels.get(input) != 0;
+    synchronized boolean isRaised(int input) {
+        return levels.inputs[input];
     }
 
     int edges(int input) {
         return edges.get(input);
     }
 
-    boolean isLinkRaised(int link) {
-        return links.get(link) != 0;
+    synchronized boolean isLinkRaised(int link) {
+        return levels.links[link];
     }
 
     List<Bench.Message> takeMessages() {
@@ -54,14 +63,14 @@ final class Probe implements InterruptController, PciInterruptRouter, LocalApic 
     }
 
     @Override
-    public void setInput(int input, boolean raised) {
-        levels.set(input, raised ? 1 : 0);
+    public synchronized void setInput(int input, boolean raised) {
+        levels.inputs[input] = raised;
         edges.addAndGet(input, raised ? 1 : 0);
     }
 
     @Override
-    public void setLink(int link, boolean raised) {
-        links.set(link, raised ? 1 : 0);
+    public synchronized void setLink(int link, boolean raised) {
+        levels.links[link] = raised;
     }
 
     @Override
@@ -95,11 +104,14 @@ final class Probe implements InterruptController, PciInterruptRouter, LocalApic 
         return false;
     }
 
-    private void install(BoardContext context) {
+    private synchronized State install(BoardContext context) {
+        levels = new Levels();
+        wires.clear();
         board = context;
         context.provide(InterruptController.class, this);
         context.provide(PciInterruptRouter.class, this);
         context.provide(LocalApic.class, this);
         IntStream.range(0, INPUTS).mapToObj(context::systemInterrupt).forEach(wires::add);
+        return levels;
     }
 }

@@ -1,5 +1,6 @@
 package org.backplane.api.pdm;
 
+import java.nio.file.Path;
 import org.backplane.api.config.Key;
 import org.backplane.api.state.StateTree;
 import org.osgi.annotation.versioning.ProviderType;
@@ -20,4 +21,10 @@ public interface Arrival {
      * {@link InstanceContext#config}, in reports, and in whatever is captured from this machine.
      */
     void changeSetting(Key<?> key, String value);
+
+    /**
+     * Changes a setting to a path of this machine's own, beside the present one, where nothing exists yet. In a machine
+     * named {@code copy}, {@code log.txt} becomes {@code log@copy.txt}, or else {@code log@copy-2.txt} and so on.
+     */
+    Path changeToOwnPath(Key<Path> key);
 }

@@ -9,7 +9,6 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -39,14 +38,6 @@ import org.slf4j.LoggerFactory;
 /** One version of the code in a {@link Slot}: the instance, its gate, and all that it has taken. */
 final class Incarnation {
     private static final Logger LOG = LoggerFactory.getLogger(Incarnation.class);
-
-    private record SlotArrival(Occasion occasion, StateTree reference, BiConsumer<Key<?>, String> settings)
-            implements Arrival {
-        @Override
-        public void changeSetting(Key<?> key, String value) {
-            settings.accept(key, value);
-        }
-    }
 
     private final Slot slot;
     private final Offer offer;
@@ -88,7 +79,7 @@ final class Incarnation {
     static Incarnation arrive(
             Slot slot, Offer offer, @Nullable Incarnation predecessor, Occasion occasion, StateTree reference) {
         Incarnation built = new Incarnation(slot, offer, predecessor);
-        built.arrival = new SlotArrival(occasion, reference, built::changeSetting);
+        built.arrival = new Newcomer(built, slot.chassis.machineName, occasion, reference);
         return construct(built);
     }
 
@@ -132,6 +123,14 @@ final class Incarnation {
 
     Optional<Arrival> arrival() {
         return Optional.ofNullable(arrival);
+    }
+
+    void changeSetting(Key<?> key, String value) {
+        if (arrival == null) {
+            throw new IllegalStateException("a setting can change only while the instance is constructed");
+        }
+        slot.changeSetting(key.name(), value);
+        config = slot.configFor(offer);
     }
 
     Gate gate() {
@@ -338,14 +337,6 @@ final class Incarnation {
         boolean heard = gate.run(() -> method.accept(Objects.requireNonNull(instance)));
         mayFinishLater = false;
         return heard;
-    }
-
-    private void changeSetting(Key<?> key, String value) {
-        if (arrival == null) {
-            throw new IllegalStateException("a setting can change only while the instance is constructed");
-        }
-        slot.changeSetting(key.name(), value);
-        config = slot.configFor(offer);
     }
 
     private void failed(Throwable cause) {

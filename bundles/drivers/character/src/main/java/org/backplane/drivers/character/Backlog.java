@@ -1,6 +1,7 @@
 package org.backplane.drivers.character;
 
 import java.nio.ByteBuffer;
+import java.util.Objects;
 import org.backplane.api.state.State;
 
 /** Bytes that one side has given and the other has not taken yet. They start at the start of the array. */
@@ -14,6 +15,11 @@ final class Backlog implements State {
         System.arraycopy(data, offset, bytes, size, count);
         size += count;
         return count;
+    }
+
+    /** For a size that comes from stored state. */
+    void check() {
+        Objects.checkIndex(size, bytes.length + 1);
     }
 
     void drop(int count) {

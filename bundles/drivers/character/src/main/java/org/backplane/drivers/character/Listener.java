@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import java.io.IOException;
+import java.net.BindException;
 import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -20,6 +21,11 @@ import java.util.Optional;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.Config;
 import org.backplane.api.config.Key;
+import org.backplane.api.pdm.Arrival;
+import org.backplane.api.pdm.InstanceContext;
+import org.backplane.api.pdm.Occasion;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Where the socket driver listens, and whom it lets in. A serial port often leads to a root shell, so a Unix socket is
@@ -32,6 +38,7 @@ record Listener(SocketAddress address, String secret) {
     static final Key<String> SECRET = Key.text("secret", "the line that a client must send first; empty for none")
             .optional();
 
+    private static final Logger LOG = LoggerFactory.getLogger(Listener.class);
     private static final int S_IFMT = 0xf000;
     private static final int S_IFSOCK = 0xc000;
 
@@ -57,21 +64,37 @@ record Listener(SocketAddress address, String secret) {
         return secret.getBytes(UTF_8);
     }
 
-    ServerSocketChannel open() throws IOException {
-        ServerSocketChannel server = address instanceof UnixDomainSocketAddress
+    /**
+     * Opens the socket of a new instance. A fork, or a restored machine whose address is taken, gets an address of its
+     * own. A migrating machine's socket is left unbound, since the original may have the address until it has gone.
+     */
+    static ServerSocketChannel open(InstanceContext context) throws IOException {
+        Listener listener = of(context.config());
+        ServerSocketChannel server = listener.address instanceof UnixDomainSocketAddress
                 ? ServerSocketChannel.open(StandardProtocolFamily.UNIX)
                 : ServerSocketChannel.open();
         try {
-            if (address instanceof UnixDomainSocketAddress unix) {
-                bindUnix(server, unix);
-            } else {
-                server.bind(address);
-            }
             server.configureBlocking(false);
+            Arrival arrival = context.arrival().orElse(null);
+            if (arrival == null) {
+                listener.bind(server);
+            } else if (arrival.occasion() != Occasion.MIGRATION) {
+                listener.bindOrMove(server, context, arrival);
+            }
             return server;
         } catch (IOException e) {
             server.close();
-            throw new BadInputException("socket: cannot listen on " + address + ": " + e.getMessage(), e);
+            throw new BadInputException(
+                    "socket: cannot listen on " + of(context.config()).address + ": " + e.getMessage(), e);
+        }
+    }
+
+    /** @throws BindException if the address is taken */
+    void bind(ServerSocketChannel server) throws IOException {
+        if (address instanceof UnixDomainSocketAddress unix) {
+            bindUnix(server, unix);
+        } else {
+            server.bind(address);
         }
     }
 
@@ -81,11 +104,38 @@ record Listener(SocketAddress address, String secret) {
         }
     }
 
+    private void bindOrMove(ServerSocketChannel server, InstanceContext context, Arrival arrival) throws IOException {
+        if (arrival.occasion() == Occasion.FORK) {
+            move(server, context, arrival);
+            return;
+        }
+        try {
+            bind(server);
+        } catch (BindException taken) {
+            move(server, context, arrival);
+            LOG.warn(
+                    "{}/{} listens on {}, since {} is taken",
+                    context.machineName(),
+                    context.name(),
+                    server.getLocalAddress(),
+                    address);
+        }
+    }
+
+    private void move(ServerSocketChannel server, InstanceContext context, Arrival arrival) throws IOException {
+        if (address instanceof UnixDomainSocketAddress) {
+            arrival.changeToOwnPath(PATH);
+        } else {
+            arrival.changeSetting(PORT, "0");
+        }
+        of(context.config()).bind(server);
+    }
+
     private static void bindUnix(ServerSocketChannel server, UnixDomainSocketAddress address) throws IOException {
         Path path = address.getPath();
         if (Files.exists(path, NOFOLLOW_LINKS)) {
             if (!isAbandonedSocket(address)) {
-                throw new IOException("it is in use, or is a file that is not a socket");
+                throw new BindException("it is in use, or is a file that is not a socket");
             }
             Files.delete(path);
         }

@@ -29,6 +29,8 @@ import org.jspecify.annotations.Nullable;
 final class SocketDriver implements Driver, SerialConnector {
     static final Key<Boolean> WAIT = Key.flag("wait", "keep output for the next client, where it would be dropped");
 
+    private static final long BIND_AGAIN_MILLIS = 100;
+
     static final class Backlogs implements State {
         final Backlog input = new Backlog();
         final Backlog output = new Backlog();
@@ -40,24 +42,31 @@ final class SocketDriver implements Driver, SerialConnector {
     private final ServerSocketChannel server;
     private final Selector selector;
     private final Link<SerialPort> port;
+    private String bindProblem = "the machine has not resumed";
 
     SocketDriver(DriverContext context) {
-        listener = Listener.of(context.config());
         waitsForClient = context.config().get(WAIT);
-        server = context.hostResource("server", ServerSocketChannel.class, listener::open);
+        server = context.hostResource("server", ServerSocketChannel.class, () -> Listener.open(context));
+        listener = Listener.of(context.config());
         selector = context.hostResource("selector", Selector.class, Selector::open);
         port = context.above(SerialConnector.LUN, this);
         port.onChange(selector::wakeup);
         context.info("address", this::address);
         context.thread("socket", () -> {
             context.criticalSection().run(this::pump);
-            selector.select(_ -> {});
+            selector.select(_ -> {}, isBound() ? 0 : BIND_AGAIN_MILLIS);
         });
     }
 
     @Override
     public State state() {
         return backlogs;
+    }
+
+    @Override
+    public void restored() {
+        backlogs.input.check();
+        backlogs.output.check();
     }
 
     @Override
@@ -83,7 +92,9 @@ final class SocketDriver implements Driver, SerialConnector {
                 }
                 client.close();
             }
-            listener.removeSocketFile();
+            if (isBound()) {
+                listener.removeSocketFile();
+            }
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -91,7 +102,10 @@ final class SocketDriver implements Driver, SerialConnector {
 
     private void pump() {
         try {
-            Client client = nextClient();
+            if (!isBound()) {
+                tryToBind();
+            }
+            Client client = isBound() ? nextClient() : null;
             if (client != null && client.isSending()) {
                 client.readInto(backlogs.input);
             }
@@ -106,6 +120,19 @@ final class SocketDriver implements Driver, SerialConnector {
             chooseWhatToWaitFor();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
+        }
+    }
+
+    private boolean isBound() throws IOException {
+        return server.getLocalAddress() != null;
+    }
+
+    /** After a migration. The machine has nowhere to go back to, so a failure costs it only this socket. */
+    private void tryToBind() {
+        try {
+            listener.bind(server);
+        } catch (IOException e) {
+            bindProblem = String.valueOf(e.getMessage());
         }
     }
 
@@ -144,7 +171,7 @@ final class SocketDriver implements Driver, SerialConnector {
 
     private void chooseWhatToWaitFor() throws IOException {
         Client client = client();
-        server.register(selector, client == null || !client.isSending() ? OP_ACCEPT : 0);
+        server.register(selector, isBound() && (client == null || !client.isSending()) ? OP_ACCEPT : 0);
         if (client != null) {
             boolean reads = !client.isAdmitted() || (client.isSending() && !backlogs.input.isFull());
             boolean writes = client.isAdmitted() && backlogs.output.size > 0;
@@ -163,7 +190,7 @@ final class SocketDriver implements Driver, SerialConnector {
 
     private String address() {
         try {
-            return String.valueOf(server.getLocalAddress());
+            return isBound() ? String.valueOf(server.getLocalAddress()) : "none yet: " + bindProblem;
         } catch (IOException e) {
             return "closed";
         }
