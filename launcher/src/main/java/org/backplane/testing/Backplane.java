@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.backplane.api.guest.Progress;
+import org.backplane.api.machine.Machine;
 import org.backplane.frontends.common.MachineOptions;
 import org.backplane.frontends.common.Shell;
 import org.backplane.launcher.Home;
@@ -49,9 +50,15 @@ public final class Backplane implements AutoCloseable {
 
     /** Starts a machine from the options of {@code backplane run}, and returns without waiting for its guest. */
     public Guest boot(String... options) throws IOException, InterruptedException {
-        Guest guest = Guest.boot(platform.machineFactory(Progress.NONE), MachineOptions.parse(options));
-        guests.add(guest);
-        return guest;
+        return family().boot(MachineOptions.parse(options));
+    }
+
+    /**
+     * Takes on a machine that has come by another way, such as a migration or {@code vm:fork}. It runs commands if its
+     * original did.
+     */
+    public Guest adopt(Machine machine) throws IOException {
+        return family().adopt(machine);
     }
 
     /** Runs a line in a new session of the Gogo shell. */
@@ -75,5 +82,9 @@ public final class Backplane implements AutoCloseable {
             guests.forEach(Guest::close);
         }
         RunDirectory.deleteTree(home.root());
+    }
+
+    private Guest.Family family() {
+        return new Guest.Family(platform.machineFactory(Progress.NONE), guests::add);
     }
 }

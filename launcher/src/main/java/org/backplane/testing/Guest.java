@@ -12,6 +12,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import org.backplane.api.guest.CommandChannel;
@@ -22,12 +23,35 @@ import org.jspecify.annotations.Nullable;
 
 /** A machine under test. A wait that fails throws an {@link AssertionError} that shows the console's last lines. */
 public final class Guest implements AutoCloseable {
+    /** Makes the guests of one platform, and tells whoever is to close them. */
+    record Family(MachineFactory factory, Consumer<Guest> owner) {
+        Guest boot(MachineOptions options) throws IOException, InterruptedException {
+            if (!options.bootsDemoGuest()) {
+                return adopt(factory.start(options));
+            }
+            MachineFactory.Commanded started = factory.startCommanded(options);
+            return add(started.machine(), started.channel());
+        }
+
+        Guest adopt(Machine machine) throws IOException {
+            return add(machine, factory.takeOverCommands(machine).orElse(null));
+        }
+
+        private Guest add(Machine machine, @Nullable CommandChannel channel) {
+            Guest guest = new Guest(this, machine, channel);
+            owner.accept(guest);
+            return guest;
+        }
+    }
+
+    private final Family family;
     private final Machine machine;
     private final @Nullable CommandChannel channel;
     private final Transcript console;
     private volatile Duration timeout = Duration.ofMinutes(5);
 
-    private Guest(Machine machine, @Nullable CommandChannel channel) {
+    private Guest(Family family, Machine machine, @Nullable CommandChannel channel) {
+        this.family = family;
         this.machine = machine;
         this.channel = channel;
         this.console = Transcript.of(machine.console().openOutput());
@@ -35,11 +59,7 @@ public final class Guest implements AutoCloseable {
 
     /** Starts a machine in any platform, such as a Pax Exam container. Elsewhere, use {@link Backplane#boot}. */
     public static Guest boot(MachineFactory factory, MachineOptions options) throws IOException, InterruptedException {
-        if (!options.bootsDemoGuest()) {
-            return new Guest(factory.start(options), null);
-        }
-        MachineFactory.Commanded started = factory.startCommanded(options);
-        return new Guest(started.machine(), started.channel());
+        return new Family(factory, _ -> {}).boot(options);
     }
 
     public Machine machine() {

@@ -32,7 +32,8 @@ public interface CommandChannel extends AutoCloseable {
     /**
      * Waits for the guest to boot, runs a command as root, and waits until it has ended and closed its output. Words
      * reach it as they are, with no shell in between. Its three streams are pipes, and carry any bytes. Commands run
-     * one after another; an exception or an interrupt leaves the channel closed.
+     * one after another; an exception or an interrupt leaves the channel closed. Between two commands the machine may be
+     * reverted.
      *
      * @param input read on another thread, until it ends or the command does; not closed
      * @param output flushed after each write, like {@code errors}; not closed

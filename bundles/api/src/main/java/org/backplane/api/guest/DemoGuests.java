@@ -2,7 +2,9 @@ package org.backplane.api.guest;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import org.backplane.api.config.BadInputException;
+import org.backplane.api.machine.Machine;
 import org.osgi.annotation.versioning.ProviderType;
 
 /** Puts demo guests together from Debian's packages, and caches them per user. Published as an OSGi service. */
@@ -17,4 +19,10 @@ public interface DemoGuests {
      * @throws IOException if the packages cannot be had; the message says what to do, and is shown as it is
      */
     DemoGuest prepare(List<String> packages, Progress progress) throws IOException, InterruptedException;
+
+    /**
+     * A way to run commands in a fork, a restored machine or a migrated one, if it comes from a demo guest that was
+     * started with a {@link CommandChannel}. Any earlier channel to this machine ends.
+     */
+    Optional<CommandChannel> takeOverCommands(Machine machine) throws IOException;
 }

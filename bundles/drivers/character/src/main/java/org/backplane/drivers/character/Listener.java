@@ -84,13 +84,21 @@ record Listener(SocketAddress address, String secret) {
             return server;
         } catch (IOException e) {
             server.close();
-            throw new BadInputException(
-                    "socket: cannot listen on " + of(context.config()).address + ": " + e.getMessage(), e);
+            throw new BadInputException("socket: cannot listen on " + listener.address + ": " + e.getMessage(), e);
         }
     }
 
-    /** @throws BindException if the address is taken */
-    void bind(ServerSocketChannel server) throws IOException {
+    /** Returns false if it is. */
+    boolean bindUnlessTaken(ServerSocketChannel server) throws IOException {
+        try {
+            bind(server);
+            return true;
+        } catch (BindException taken) {
+            return false;
+        }
+    }
+
+    private void bind(ServerSocketChannel server) throws IOException {
         if (address instanceof UnixDomainSocketAddress unix) {
             bindUnix(server, unix);
         } else {
@@ -104,21 +112,18 @@ record Listener(SocketAddress address, String secret) {
         }
     }
 
-    private void bindOrMove(ServerSocketChannel server, InstanceContext context, Arrival arrival) throws IOException {
-        if (arrival.occasion() == Occasion.FORK) {
-            move(server, context, arrival);
-            return;
-        }
+    /** A socket that cannot be had is no reason to refuse a whole machine, whose user can give the chain another. */
+    private void bindOrMove(ServerSocketChannel server, InstanceContext context, Arrival arrival) {
+        String owner = context.machineName() + "/" + context.name();
         try {
-            bind(server);
-        } catch (BindException taken) {
-            move(server, context, arrival);
-            LOG.warn(
-                    "{}/{} listens on {}, since {} is taken",
-                    context.machineName(),
-                    context.name(),
-                    server.getLocalAddress(),
-                    address);
+            if (arrival.occasion() == Occasion.FORK) {
+                move(server, context, arrival);
+            } else if (!bindUnlessTaken(server)) {
+                move(server, context, arrival);
+                LOG.warn("{} listens on {}, since {} is taken", owner, server.getLocalAddress(), address);
+            }
+        } catch (IOException e) {
+            LOG.warn("{} cannot listen on {}: {}", owner, of(context.config()).address, e.getMessage());
         }
     }
 

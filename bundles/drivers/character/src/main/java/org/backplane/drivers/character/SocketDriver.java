@@ -42,7 +42,8 @@ final class SocketDriver implements Driver, SerialConnector {
     private final ServerSocketChannel server;
     private final Selector selector;
     private final Link<SerialPort> port;
-    private String bindProblem = "the machine has not resumed";
+    private volatile boolean waitsForAddress = true;
+    private String bindProblem = "it is taken, or the machine has not resumed";
 
     SocketDriver(DriverContext context) {
         waitsForClient = context.config().get(WAIT);
@@ -54,7 +55,7 @@ final class SocketDriver implements Driver, SerialConnector {
         context.info("address", this::address);
         context.thread("socket", () -> {
             context.criticalSection().run(this::pump);
-            selector.select(_ -> {}, isBound() ? 0 : BIND_AGAIN_MILLIS);
+            selector.select(_ -> {}, waitsForAddress ? BIND_AGAIN_MILLIS : 0);
         });
     }
 
@@ -102,7 +103,7 @@ final class SocketDriver implements Driver, SerialConnector {
 
     private void pump() {
         try {
-            if (!isBound()) {
+            if (waitsForAddress) {
                 tryToBind();
             }
             Client client = isBound() ? nextClient() : null;
@@ -130,8 +131,9 @@ final class SocketDriver implements Driver, SerialConnector {
     /** After a migration. The machine has nowhere to go back to, so a failure costs it only this socket. */
     private void tryToBind() {
         try {
-            listener.bind(server);
+            waitsForAddress = !isBound() && !listener.bindUnlessTaken(server);
         } catch (IOException e) {
+            waitsForAddress = false;
             bindProblem = String.valueOf(e.getMessage());
         }
     }
@@ -190,7 +192,7 @@ final class SocketDriver implements Driver, SerialConnector {
 
     private String address() {
         try {
-            return isBound() ? String.valueOf(server.getLocalAddress()) : "none yet: " + bindProblem;
+            return isBound() ? String.valueOf(server.getLocalAddress()) : "none: " + bindProblem;
         } catch (IOException e) {
             return "closed";
         }

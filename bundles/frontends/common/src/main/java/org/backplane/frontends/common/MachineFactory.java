@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
@@ -32,7 +33,7 @@ public final class MachineFactory {
     /**
      * A factory for one user.
      *
-     * @param guests asked only for a machine that boots the demo guest
+     * @param guests asked only for a machine that boots the demo guest, or is to run commands
      * @param directory what the user's paths are relative to
      */
     public MachineFactory(Machines machines, Supplier<DemoGuests> guests, Path directory, Progress progress) {
@@ -76,6 +77,11 @@ public final class MachineFactory {
             channel.close();
             throw e;
         }
+    }
+
+    /** See {@link DemoGuests#takeOverCommands}. */
+    public Optional<CommandChannel> takeOverCommands(Machine machine) throws IOException {
+        return guests.get().takeOverCommands(machine);
     }
 
     public void powerOn(Machine machine, MachineOptions options) {

@@ -12,9 +12,11 @@ import java.util.Set;
 import java.util.stream.Stream;
 import java.util.zip.CRC32;
 import org.backplane.api.config.UserCache;
+import org.backplane.api.guest.CommandChannel;
 import org.backplane.api.guest.DemoGuest;
 import org.backplane.api.guest.DemoGuests;
 import org.backplane.api.guest.Progress;
+import org.backplane.api.machine.Machine;
 import org.backplane.frontends.guest.debian.Deb;
 import org.backplane.frontends.guest.debian.PackageEntry;
 import org.backplane.frontends.guest.debian.PackageIndex;
@@ -67,6 +69,11 @@ public final class DebianGuests implements DemoGuests {
             }
         }
         return CachedGuest.read(base, entry).orElseThrow(() -> new IOException(entry + " has left the cache"));
+    }
+
+    @Override
+    public Optional<CommandChannel> takeOverCommands(Machine machine) throws IOException {
+        return SerialCommandChannel.takeOver(machine);
     }
 
     private void make(Base base, Path entry, List<String> names, Progress progress)

@@ -31,13 +31,15 @@ final class GuestPort implements Closeable {
         opening = ("\377" + mark).getBytes(ISO_8859_1);
     }
 
+    ConfigNode driver() {
+        return ConfigNode.of("socket").with("path", socketFile.toString()).with("wait", "on");
+    }
+
     ConfigNode uart(String port, String irq) {
-        ConfigNode driver =
-                ConfigNode.of("socket").with("path", socketFile.toString()).with("wait", "on");
         return ConfigNode.of("uart")
                 .with("port", port)
                 .with("irq", irq)
-                .with(ConfigNode.of("0").with(driver));
+                .with(ConfigNode.of("0").with(driver()));
     }
 
     /** Returns false if no machine listens. */
@@ -52,7 +54,12 @@ final class GuestPort implements Closeable {
 
     /** Sends a chunk, and returns false if the guest has gone. */
     boolean send(byte[] bytes, int length) {
-        ByteBuffer[] chunk = {ByteBuffer.wrap((length + "\n").getBytes(ISO_8859_1)), ByteBuffer.wrap(bytes, 0, length)};
+        return send(Integer.toString(length), bytes, length);
+    }
+
+    /** The same after any line. */
+    boolean send(String line, byte[] bytes, int length) {
+        ByteBuffer[] chunk = {ByteBuffer.wrap((line + "\n").getBytes(ISO_8859_1)), ByteBuffer.wrap(bytes, 0, length)};
         try {
             while (chunk[0].hasRemaining() || chunk[1].hasRemaining()) {
                 socket.write(chunk);
@@ -61,6 +68,15 @@ final class GuestPort implements Closeable {
         } catch (IOException gone) {
             return false;
         }
+    }
+
+    /** Drops all that the guest sends until it announces a word, and returns that, or nothing if it goes first. */
+    Optional<String> skipTo(String word) throws IOException {
+        Optional<String> heard;
+        do {
+            heard = copyUntilAnnouncement(OutputStream.nullOutputStream());
+        } while (heard.isPresent() && !heard.get().equals(word));
+        return heard;
     }
 
     /** Passes on what the guest sends, and returns the word that it announces, or nothing if it goes first. */

@@ -11,16 +11,21 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionService;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorCompletionService;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.guest.CommandChannel;
+import org.backplane.api.guest.DemoGuests;
+import org.backplane.api.machine.DeviceReport;
+import org.backplane.api.machine.Machine;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,29 +37,73 @@ import org.slf4j.LoggerFactory;
  * COM3 are its input, which an empty one ends. The guest sends output on COM3 and errors on COM4 as they are, and then an
  * announcement on both: the byte 0xff, this channel's random mark, the exit status and a newline. After booting it
  * announces {@code ready}.
+ *
+ * <p>A fork or a revert may leave the guest in the middle of a command that the host knows nothing of. So each command
+ * has a random id. It comes before the words and before the input, and the guest announces it before the output. Each
+ * side skips whatever precedes it.
  */
 final class SerialCommandChannel implements CommandChannel {
     private static final Logger LOG = LoggerFactory.getLogger(SerialCommandChannel.class);
+    private static final String COM3 = "0x3e8";
+    private static final String COM4 = "0x2e8";
+    private static final String MARK_KEY = "backplane_commands=";
+    private static final Pattern MARK = Pattern.compile(MARK_KEY + "(\\p{XDigit}{16})");
 
-    private final String mark =
-            HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
+    private final String mark;
     private final Path folder = Files.createTempDirectory("backplane-");
-    private final GuestPort data = new GuestPort(folder.resolve("com3"), mark);
-    private final GuestPort control = new GuestPort(folder.resolve("com4"), mark);
+    private final GuestPort data;
+    private final GuestPort control;
     private final Lock turn = new ReentrantLock();
-    private boolean booted;
+
+    /** Whether the guest's boot is seen from its start. If not, a request waits in the port until the guest reads it. */
+    private final boolean hearsReady;
+
+    private boolean connected;
     private @Nullable InputFeed feed;
 
-    SerialCommandChannel() throws IOException {}
+    SerialCommandChannel() throws IOException {
+        this(randomWord(), true);
+    }
+
+    private SerialCommandChannel(String mark, boolean hearsReady) throws IOException {
+        this.mark = mark;
+        this.hearsReady = hearsReady;
+        data = new GuestPort(folder.resolve("com3"), mark);
+        control = new GuestPort(folder.resolve("com4"), mark);
+    }
+
+    /** See {@link DemoGuests#takeOverCommands}. */
+    static Optional<CommandChannel> takeOver(Machine machine) throws IOException {
+        List<DeviceReport> devices = machine.devices();
+        Optional<String> mark = devices.stream()
+                .flatMap(device -> MARK.matcher(device.settings().getOrDefault("append", ""))
+                        .results())
+                .map(match -> match.group(1))
+                .findFirst();
+        Optional<String> com3 = chainAt(COM3, devices);
+        Optional<String> com4 = chainAt(COM4, devices);
+        if (mark.isEmpty() || com3.isEmpty() || com4.isEmpty()) {
+            return Optional.empty();
+        }
+        SerialCommandChannel channel = new SerialCommandChannel(mark.get(), false);
+        try {
+            machine.replace(com3.get(), channel.data.driver());
+            machine.replace(com4.get(), channel.control.driver());
+            return Optional.of(channel);
+        } catch (RuntimeException e) {
+            channel.close();
+            throw e;
+        }
+    }
 
     @Override
     public List<ConfigNode> devices() {
-        return List.of(data.uart("0x3e8", "6"), control.uart("0x2e8", "7"));
+        return List.of(data.uart(COM3, "6"), control.uart(COM4, "7"));
     }
 
     @Override
     public String kernelArguments() {
-        return "panic=-1 backplane_commands=" + mark;
+        return "panic=-1 " + MARK_KEY + mark;
     }
 
     @Override
@@ -64,10 +113,8 @@ final class SerialCommandChannel implements CommandChannel {
         turn.lockInterruptibly();
         OptionalInt status = OptionalInt.empty();
         try {
-            if (isReady()) {
-                control.send(request, request.length);
-                feed = InputFeed.start(input, data);
-                status = awaitAnnouncement(output, errors)
+            if (isReady() && begin(request, input)) {
+                status = onBoth(() -> data.copyUntilAnnouncement(output), () -> control.copyUntilAnnouncement(errors))
                         .filter(word -> word.matches("\\d{1,3}"))
                         .map(word -> OptionalInt.of(Integer.parseInt(word)))
                         .orElse(OptionalInt.empty());
@@ -101,22 +148,33 @@ final class SerialCommandChannel implements CommandChannel {
         if (feed != null) {
             feed.finish();
         }
-        if (!booted) {
-            booted = data.connect()
-                    && control.connect()
-                    && awaitAnnouncement(OutputStream.nullOutputStream(), OutputStream.nullOutputStream())
-                            .isPresent();
+        if (!connected) {
+            connected = data.connect() && control.connect() && (!hearsReady || skipTo("ready"));
         }
-        return booted;
+        return connected;
     }
 
-    /** Copies from both ports at once, since a guest that cannot write to one does not get to the end of the other. */
-    private Optional<String> awaitAnnouncement(OutputStream output, OutputStream errors)
+    /** Returns once the guest has started the command, or false if it has gone. */
+    private boolean begin(byte[] request, InputStream input) throws IOException, InterruptedException {
+        String id = randomWord();
+        // The empty chunk ends the input of a command that was under way when the guest was captured.
+        data.send("0\n" + id, request, 0);
+        control.send(id + "\n" + request.length, request, request.length);
+        feed = InputFeed.start(input, data);
+        return skipTo(id);
+    }
+
+    private boolean skipTo(String word) throws IOException, InterruptedException {
+        return onBoth(() -> data.skipTo(word), () -> control.skipTo(word)).isPresent();
+    }
+
+    /** Reads both ports at once, since a guest that cannot write to one does not get to the end of the other. */
+    private static Optional<String> onBoth(Callable<Optional<String>> onData, Callable<Optional<String>> onControl)
             throws IOException, InterruptedException {
         CompletionService<Optional<String>> copies = new ExecutorCompletionService<>(
                 copy -> Thread.ofPlatform().daemon().name("guest-output").start(copy));
-        var _ = copies.submit(() -> data.copyUntilAnnouncement(output));
-        var _ = copies.submit(() -> control.copyUntilAnnouncement(errors));
+        var _ = copies.submit(onData);
+        var _ = copies.submit(onControl);
         try {
             Optional<String> first = copies.take().get();
             Optional<String> second = copies.take().get();
@@ -124,6 +182,18 @@ final class SerialCommandChannel implements CommandChannel {
         } catch (ExecutionException e) {
             throw new IOException(e.getCause() == null ? null : e.getCause().getMessage(), e.getCause());
         }
+    }
+
+    private static Optional<String> chainAt(String port, List<DeviceReport> devices) {
+        return devices.stream()
+                .filter(device -> device.type().equals("uart")
+                        && port.equals(device.settings().get("port")))
+                .map(uart -> uart.name() + "/0")
+                .findFirst();
+    }
+
+    private static String randomWord() {
+        return HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
     }
 
     private static byte[] request(List<String> command) {

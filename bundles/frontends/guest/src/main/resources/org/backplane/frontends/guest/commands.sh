@@ -15,6 +15,7 @@ take() {
 }
 
 feed() {
+    while read -r line && [ "$line" != "$id" ]; do :; done
     while read -r size && [ "$size" != 0 ]; do
         take "$size"
     done
@@ -52,8 +53,9 @@ exec </dev/null >/dev/null 2>&1
 stty raw -echo -iexten crtscts <&3
 stty raw -echo -iexten crtscts <&4
 announce ready
-while read -r size <&4; do
+while read -r id <&4 && read -r size <&4; do
     eval "set -- $(take "$size" <&4)"
+    announce "$id"
     feed <&3 | {
         status=$({ { {
             (start "$@") 2>&5 3>&- 4>&- 5>&- 6>&-

@@ -33,6 +33,7 @@ class SerialCommandChannelTest {
     private SocketChannel data;
     private SocketChannel control;
     private Thread caller;
+    private String leftOver = "";
 
     @BeforeEach
     void open() throws IOException {
@@ -72,6 +73,19 @@ class SerialCommandChannelTest {
         assertThat(status.get()).hasValue(0);
         assertThat(output.toString(ISO_8859_1)).isEqualTo(lookalike);
         assertThat(errors.toString(ISO_8859_1)).isEqualTo("trouble");
+    }
+
+    @Test
+    void theEndOfACommandFromBeforeAForkOrARevertIsSkipped() throws Exception {
+        leftOver = "old output" + opening + "1\n";
+        FutureTask<OptionalInt> status = start(output, "x");
+
+        send(data, "new output");
+        announce("0");
+
+        assertThat(status.get()).hasValue(0);
+        assertThat(output.toString(ISO_8859_1)).isEqualTo("new output");
+        assertThat(errors.size()).isZero();
     }
 
     @Test
@@ -127,6 +141,11 @@ class SerialCommandChannelTest {
             control = com4.accept();
         }
         announce("ready");
+        String id = new String(Channels.newInputStream(control).readNBytes(17), ISO_8859_1).strip();
+        expect(data, "0\n" + id + "\n");
+        send(data, leftOver);
+        send(control, leftOver);
+        announce(id);
         return status;
     }
 
