@@ -66,6 +66,25 @@ public final class Guest implements AutoCloseable {
         return machine;
     }
 
+    /**
+     * Makes a running copy, with a console and commands of its own. It has this guest's timeout, and outlives it.
+     *
+     * @see Machine#fork
+     */
+    public Guest fork(String name) throws IOException {
+        return family.adopt(machine.fork(name)).timeout(timeout);
+    }
+
+    /** Keeps this moment, for {@link #revert}. */
+    public void snapshot(String name) {
+        machine.snapshots().take(name);
+    }
+
+    /** Goes back to a snapshot. No {@link #run} may be under way; {@link #console} keeps all that it has shown. */
+    public void revert(String name) {
+        machine.snapshots().revert(name);
+    }
+
     /** Sets how long each wait and each command may take. It starts at five minutes. */
     public Guest timeout(Duration limit) {
         timeout = limit;

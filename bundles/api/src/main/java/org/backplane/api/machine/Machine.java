@@ -38,6 +38,9 @@ public interface Machine {
 
     Status status();
 
+    /** What a paused machine is waiting for, if the platform keeps it from running. */
+    Optional<String> pauseReason();
+
     /** The machine as it is now: the root with every key's value, and all devices, the board's among them. */
     ConfigNode config();
 
@@ -72,6 +75,16 @@ public interface Machine {
     OptionalInt exitStatus();
 
     /**
+     * Makes a running copy that shares every page with this machine, and has a console of its own. This machine pauses
+     * for a moment if it runs.
+     *
+     * @throws BadInputException if the name is taken
+     */
+    Machine fork(String name);
+
+    Snapshots snapshots();
+
+    /**
      * Plugs in a device, and returns its name. That is its type and the lowest free number, with a hyphen between them
      * if the type's name ends in a digit.
      *
@@ -99,8 +112,8 @@ public interface Machine {
 
     /**
      * Finds an interface that an instance {@linkplain org.backplane.api.pdm.InstanceContext#offer offers}, or that a
-     * driver serves to what is above it. Calls pass the instance's gate, and follow it when its code is replaced. Once
-     * it has failed or gone they return zero, false or null.
+     * driver serves to what is above it. Calls pass the instance's gate, and follow it when its code is replaced or
+     * its machine is reverted. Once it has failed or gone they return zero, false or null.
      *
      * @param path {@code DEVICE}; {@code CHAIN}, which is searched from the top down; or {@code CHAIN/DRIVER}
      */

@@ -25,11 +25,16 @@ public interface Resource {
         return false;
     }
 
+    /** Whether a revert releases it only after the new instances are active, so that one of them can take it over. */
+    default boolean waitsForSuccessor() {
+        return false;
+    }
+
     /**
      * Takes effect. This does not fail.
      *
      * @param predecessor the resource of that name in the code that is being replaced, which is released afterwards;
-     *     or in the instance that a revert has taken away, which is released already
+     *     or in the instance that a revert has taken away, which is released already unless it waits
      */
     default void activate(@Nullable Resource predecessor) {}
 

@@ -51,6 +51,11 @@ public final class RomRange implements Rom, Resource {
     }
 
     @Override
+    public boolean waitsForSuccessor() {
+        return true;
+    }
+
+    @Override
     public void release() {
         if (active) {
             active = false;

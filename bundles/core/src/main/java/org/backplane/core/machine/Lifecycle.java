@@ -2,6 +2,7 @@ package org.backplane.core.machine;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.backplane.api.machine.Machine.Ending;
 import org.backplane.api.machine.Machine.Status;
@@ -24,15 +25,18 @@ final class Lifecycle {
     private final VirtualCpus cpus;
     private final Devices devices;
     private final boolean noReboot;
+    private final Runnable afterDevices;
     private volatile @Nullable Ending ending;
     private boolean pausedForMissing;
-    private List<String> reportedMissing = List.of();
+    private volatile List<String> reportedMissing = List.of();
 
-    Lifecycle(Chassis chassis, VirtualCpus cpus, Devices devices, boolean noReboot) {
+    /** @param afterDevices gives back whatever else the machine holds, at its end */
+    Lifecycle(Chassis chassis, VirtualCpus cpus, Devices devices, boolean noReboot, Runnable afterDevices) {
         this.chassis = chassis;
         this.cpus = cpus;
         this.devices = devices;
         this.noReboot = noReboot;
+        this.afterDevices = afterDevices;
     }
 
     /** Present once all has been given back. */
@@ -77,6 +81,36 @@ final class Lifecycle {
         chassis.setStatus(Status.RUNNING);
         devices.tell(Step.RESUME);
         startThreads();
+    }
+
+    /**
+     * Runs an action while the machine is paused, and the guest has no request waiting, which no state could hold. A
+     * machine that ran goes on afterwards, as soon as it can.
+     */
+    <T> T whilePaused(Supplier<T> action) {
+        boolean running = chassis.status() == Status.RUNNING;
+        if (running) {
+            pause();
+        }
+        try {
+            serveRequest();
+            return action.get();
+        } finally {
+            if (running && chassis.status() == Status.PAUSED && missing().isEmpty()) {
+                resume();
+            } else if (chassis.status() == Status.PAUSED) {
+                pausedForMissing |= running;
+                followMissing();
+            }
+        }
+    }
+
+    /** Any thread may ask, without the lock. */
+    Optional<String> pauseReason() {
+        List<String> missing = reportedMissing;
+        return chassis.status() == Status.PAUSED && !missing.isEmpty()
+                ? Optional.of(String.join("; ", missing))
+                : Optional.empty();
     }
 
     void reset() {
@@ -167,6 +201,7 @@ final class Lifecycle {
     void dismantle(Ending why, boolean cpusStopped) {
         try {
             devices.dispose();
+            afterDevices.run();
             if (cpusStopped) {
                 cpus.close();
                 chassis.ram.close();

@@ -59,30 +59,6 @@ public final class Platform implements Machines, AutoCloseable {
         return add(config, machine -> machine.buildCpus(catalog));
     }
 
-    private VirtualMachine add(ConfigNode config, Consumer<VirtualMachine> build) {
-        MachineSettings settings = MachineSettings.of(config);
-        String taken = "a machine named '" + settings.name() + "' exists already; choose another name";
-        if (!namesBeingBuilt.add(settings.name())) {
-            throw new BadInputException(taken);
-        }
-        typesLock.readLock().lock();
-        try {
-            if (closed) {
-                throw new MachineException("the platform is shutting down");
-            }
-            if (find(settings.name()).isPresent()) {
-                throw new BadInputException(taken);
-            }
-            VirtualMachine machine = new VirtualMachine(settings, environment, catalog, gmm, proxies, machines::remove);
-            build.accept(machine);
-            machines.add(machine);
-            return machine;
-        } finally {
-            typesLock.readLock().unlock();
-            namesBeingBuilt.remove(settings.name());
-        }
-    }
-
     @Override
     public List<Machine> list() {
         return machines.stream()
@@ -138,6 +114,34 @@ public final class Platform implements Machines, AutoCloseable {
             gmm.close();
         } finally {
             typesLock.writeLock().unlock();
+        }
+    }
+
+    void forget(VirtualMachine ended) {
+        machines.remove(ended);
+    }
+
+    private VirtualMachine add(ConfigNode config, Consumer<VirtualMachine> build) {
+        MachineSettings settings = MachineSettings.of(config);
+        String taken = "a machine named '" + settings.name() + "' exists already; choose another name";
+        if (!namesBeingBuilt.add(settings.name())) {
+            throw new BadInputException(taken);
+        }
+        typesLock.readLock().lock();
+        try {
+            if (closed) {
+                throw new MachineException("the platform is shutting down");
+            }
+            if (find(settings.name()).isPresent()) {
+                throw new BadInputException(taken);
+            }
+            VirtualMachine machine = new VirtualMachine(settings, environment, catalog, gmm, proxies, this);
+            build.accept(machine);
+            machines.add(machine);
+            return machine;
+        } finally {
+            typesLock.readLock().unlock();
+            namesBeingBuilt.remove(settings.name());
         }
     }
 

@@ -11,7 +11,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.backplane.api.board.Board;
@@ -25,6 +24,7 @@ import org.backplane.api.machine.LockReport;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.QueueReport;
+import org.backplane.api.machine.Snapshots;
 import org.backplane.api.machine.ThreadReport;
 import org.backplane.api.pdm.Occasion;
 import org.backplane.api.state.StateTree;
@@ -54,8 +54,9 @@ public final class VirtualMachine implements Machine {
     private final Reports reports;
     private final Lifecycle lifecycle;
     private final StateTransfer transfer;
+    private final SnapshotTree snapshots;
     private final ControlLock control;
-    private final Consumer<VirtualMachine> onEnd;
+    private final Platform platform;
     private final AtomicBoolean endAnnounced = new AtomicBoolean();
 
     VirtualMachine(
@@ -64,9 +65,9 @@ public final class VirtualMachine implements Machine {
             Catalog catalog,
             Gmm gmm,
             Proxies proxies,
-            Consumer<VirtualMachine> onEnd) {
+            Platform platform) {
         this.settings = settings;
-        this.onEnd = onEnd;
+        this.platform = platform;
         this.cpus = new VirtualCpus(settings, environment, this::guestRequested, this::needsAttention);
         this.chassis = new Chassis(
                 settings.name(),
@@ -77,8 +78,9 @@ public final class VirtualMachine implements Machine {
                 this::guestEjected);
         this.devices = new Devices(chassis, catalog);
         this.reports = new Reports(chassis, devices.chains());
-        this.lifecycle = new Lifecycle(chassis, cpus, devices, settings.noReboot());
-        this.transfer = new StateTransfer(settings, chassis, catalog, cpus, devices);
+        this.lifecycle = new Lifecycle(chassis, cpus, devices, settings.noReboot(), this::deleteSnapshots);
+        this.transfer = new StateTransfer(settings, chassis, catalog, cpus, devices, lifecycle);
+        this.snapshots = new SnapshotTree(this, transfer);
         this.control = new ControlLock(chassis, () -> lifecycle.ending().ifPresent(this::announce));
     }
 
@@ -101,17 +103,6 @@ public final class VirtualMachine implements Machine {
         buildOrDismantle(() -> cpus.create(catalog, new MachineBus(chassis)));
     }
 
-    private void buildOrDismantle(Runnable build) {
-        control.run(() -> {
-            try {
-                build.run();
-            } catch (RuntimeException | Error e) {
-                lifecycle.dismantle(Ending.FAILED, true);
-                throw e;
-            }
-        });
-    }
-
     @Override
     public String name() {
         return settings.name();
@@ -120,6 +111,11 @@ public final class VirtualMachine implements Machine {
     @Override
     public Status status() {
         return chassis.status();
+    }
+
+    @Override
+    public Optional<String> pauseReason() {
+        return lifecycle.pauseReason();
     }
 
     @Override
@@ -185,6 +181,30 @@ public final class VirtualMachine implements Machine {
     @Override
     public OptionalInt exitStatus() {
         return cpus.exitStatus();
+    }
+
+    @Override
+    public VirtualMachine fork(String name) {
+        VirtualMachine fork = platform.prepare(
+                new ConfigNode(name, settings.toNode(cpus.engine(), List.of()).values(), List.of()));
+        try (MachineImage image = capture(Occasion.FORK)) {
+            try {
+                fork.chassis.ram.adopt(image.memory());
+                fork.load(image.state(), Occasion.FORK);
+            } finally {
+                discard(image.state());
+            }
+            fork.resume();
+            return fork;
+        } catch (RuntimeException | Error e) {
+            fork.powerOff();
+            throw e;
+        }
+    }
+
+    @Override
+    public Snapshots snapshots() {
+        return snapshots;
     }
 
     @Override
@@ -270,13 +290,14 @@ public final class VirtualMachine implements Machine {
         return alter(() -> reports.stateOf(path));
     }
 
-    /** All but the RAM of a paused machine. */
+    /** The whole machine, which pauses for a moment if it runs. */
+    public MachineImage capture(Occasion occasion) {
+        return whilePaused("be captured", () -> transfer.capture(occasion));
+    }
+
+    /** The same without the RAM. */
     public MachineState captureState(Occasion occasion) {
-        return control.call(() -> {
-            lifecycle.serveRequest();
-            require("be captured", EnumSet.of(Status.PAUSED));
-            return transfer.captureState(occasion);
-        });
+        return whilePaused("be captured", () -> transfer.captureState(occasion));
     }
 
     /**
@@ -301,6 +322,14 @@ public final class VirtualMachine implements Machine {
 
     ControlLock control() {
         return control;
+    }
+
+    /** Runs an action under the lock, with a machine that has been started at rest. */
+    <T> T whilePaused(String what, Supplier<T> action) {
+        return control.call(() -> lifecycle.whilePaused(() -> {
+            require(what, EnumSet.of(Status.PAUSED));
+            return action.get();
+        }));
     }
 
     /** Call with the lock. */
@@ -328,9 +357,24 @@ public final class VirtualMachine implements Machine {
         return () -> removals.forEach(this::finish);
     }
 
+    private void buildOrDismantle(Runnable build) {
+        control.run(() -> {
+            try {
+                build.run();
+            } catch (RuntimeException | Error e) {
+                lifecycle.dismantle(Ending.FAILED, true);
+                throw e;
+            }
+        });
+    }
+
     private void finish(Devices.Removal removal) {
         removal.awaitGuest();
         unlessOff(() -> dropCode(() -> devices.remove(removal)));
+    }
+
+    private void deleteSnapshots() {
+        snapshots.deleteAll();
     }
 
     private void guestRequested() {
@@ -406,7 +450,7 @@ public final class VirtualMachine implements Machine {
             return;
         }
         LOG.info("{} is off: {}", name(), why);
-        onEnd.accept(this);
+        platform.forget(this);
         if (chassis.console.isDrained()) {
             ended.complete(why);
         } else {

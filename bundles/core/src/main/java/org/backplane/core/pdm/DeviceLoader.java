@@ -101,7 +101,7 @@ public final class DeviceLoader implements AutoCloseable {
 
     @Override
     public void close() {
-        retired.forEach(slot -> slot.current().closeHostResources());
+        retired.forEach(slot -> slot.current().releaseRest());
     }
 
     private void place(StoredInstance stored) {

@@ -309,27 +309,26 @@ final class Incarnation {
         close(_ -> true);
     }
 
-    /** Like {@link #dispose}, but leaves what is open on the host for a successor, until {@link #closeHostResources}. */
+    /** Like {@link #dispose}, but leaves what {@linkplain Resource#waitsForSuccessor waits}, until {@link #releaseRest}. */
     void retire() {
-        close(resource -> !(resource instanceof HostResource));
+        close(resource -> !resource.waitsForSuccessor());
     }
 
-    /** Closes those that no successor has taken. */
-    void closeHostResources() {
-        resources(HostResource.class).reversed().forEach(Resource::release);
+    void releaseRest() {
+        release(Resource::waitsForSuccessor);
     }
 
     private void close(Predicate<Resource> goes) {
         try {
-            gate.close(
-                    Chassis.PATIENCE,
-                    () -> resources(Resource.class).reversed().stream()
-                            .filter(goes)
-                            .forEach(Resource::release));
+            gate.close(Chassis.PATIENCE, () -> release(goes));
         } catch (MachineException e) {
             LOG.warn("{}: {}", slot.chassis.machineName, e.getMessage());
-            closeHostResources();
+            release(HostResource.class::isInstance);
         }
+    }
+
+    private void release(Predicate<Resource> goes) {
+        resources(Resource.class).reversed().stream().filter(goes).forEach(Resource::release);
     }
 
     private boolean call(Consumer<Instance> method, boolean canFinishLater) {

@@ -70,6 +70,11 @@ public final class HostResource implements Resource {
     }
 
     @Override
+    public boolean waitsForSuccessor() {
+        return true;
+    }
+
+    @Override
     public void release() {
         if (owned) {
             owned = false;

@@ -39,8 +39,13 @@ import picocli.CommandLine.Model.OptionSpec;
  */
 @Component(service = Commands.class, immediate = true)
 public final class Commands {
-    private static final Map<String, Class<?>> SCOPES = Map.of(
-            "vm", VmCommands.class, "pdm", PdmCommands.class, "gmm", GmmCommands.class, "felix", BundleCommands.class);
+    /** The classes with commands. Each but {@link BundleCommands} is constructed from an {@link Invocation} alone. */
+    private static final Map<Class<?>, String> SCOPES = Map.ofEntries(
+            Map.entry(VmCommands.class, "vm"),
+            Map.entry(SnapshotCommands.class, "vm"),
+            Map.entry(PdmCommands.class, "pdm"),
+            Map.entry(GmmCommands.class, "gmm"),
+            Map.entry(BundleCommands.class, "felix"));
 
     private final BundleContext context;
     private final Machines machines;
@@ -59,7 +64,7 @@ public final class Commands {
         this.context = context;
         this.machines = machines;
         this.memory = memory;
-        SCOPES.forEach((scope, type) -> {
+        SCOPES.forEach((type, scope) -> {
             for (Method method : type.getDeclaredMethods()) {
                 if (method.isAnnotationPresent(Command.class)) {
                     publish(scope, method);
@@ -114,7 +119,7 @@ public final class Commands {
         CommandLine.IFactory factory = new CommandLine.IFactory() {
             @Override
             public <K> K create(Class<K> type) throws Exception {
-                return SCOPES.containsValue(type)
+                return SCOPES.containsKey(type)
                         ? type.cast(scope(type, call))
                         : CommandLine.defaultFactory().create(type);
             }
@@ -130,14 +135,11 @@ public final class Commands {
                 .setOut(new PrintWriter(call.out(), true, UTF_8));
     }
 
-    private Object scope(Class<?> type, Invocation call) {
+    private Object scope(Class<?> type, Invocation call) throws ReflectiveOperationException {
         if (type == BundleCommands.class) {
             return new BundleCommands(call, context, this);
         }
-        if (type == GmmCommands.class) {
-            return new GmmCommands(call);
-        }
-        return type == VmCommands.class ? new VmCommands(call) : new PdmCommands(call);
+        return type.getDeclaredConstructor(Invocation.class).newInstance(call);
     }
 
     private @Nullable Object execute(String name, Method method, CommandSession session, List<Object> words)

@@ -107,6 +107,10 @@ final class Completer {
             case "DEVICE" -> devices(given.getFirst()).map(device -> plain(device.name()));
             case "CHAIN" ->
                 chains(given.getFirst()).flatMap(chain -> names(chain).stream()).map(Completer::plain);
+            case "SNAPSHOT" ->
+                named(given.getFirst())
+                        .flatMap(machine -> machine.snapshots().list().stream())
+                        .map(snapshot -> plain(snapshot.name()));
             case "NAME" -> types(_ -> true);
             case "TYPE" -> types(type -> type.kind() == Kind.DEVICE);
             case "DRIVER" -> types(type -> type.kind() == Kind.DRIVER);
@@ -130,12 +134,13 @@ final class Completer {
                 .map(type -> new Completion(type.info().name(), type.info().description()));
     }
 
-    private Stream<InstanceView> devices(String vm) {
+    private Stream<Machine> named(String vm) {
         return commands.machines().list().stream()
-                .filter(machine -> machine.name().equals(vm))
-                .map(Machine::devices)
-                .flatMap(List::stream)
-                .map(InstanceView::of);
+                .filter(machine -> machine.name().equals(vm));
+    }
+
+    private Stream<InstanceView> devices(String vm) {
+        return named(vm).map(Machine::devices).flatMap(List::stream).map(InstanceView::of);
     }
 
     private Stream<ChainView> chains(String vm) {

@@ -6,8 +6,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
-import java.util.function.Function;
-import java.util.stream.Stream;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.DeviceDetails;
@@ -26,7 +24,6 @@ import picocli.CommandLine.Parameters;
 
 /** The scope {@code pdm}. {@link Completer} goes by the parameters' labels. */
 final class PdmCommands {
-    private static final String ANY_VM = "The machine's name. Default: all machines.";
     private static final String DEVICE = "A device's name, such as edu0.";
     private static final String CHAIN = "DEVICE/LUN, or an alias such as serial0.";
     private static final String DRIVER = "A driver's type.";
@@ -119,35 +116,21 @@ final class PdmCommands {
     }
 
     @Command(description = "List the threads of machines and of their devices.")
-    void threads(
-            @Parameters(paramLabel = "VM", arity = "0..1", description = ANY_VM) @Nullable String vm,
-            @Mixin Format format) {
-        format.printTable(
-                call.out(),
-                gather(
-                        vm,
-                        machine -> machine.threads().stream()
-                                .map(thread -> new ThreadView(
-                                        machine.name(), thread.owner(), thread.name(), thread.status()))),
+    void threads(@Mixin Survey survey) {
+        survey.print(
+                call,
+                Machine::threads,
+                ThreadView::of,
                 List.of("VM", "OWNER", "THREAD", "STATUS"),
                 thread -> List.of(thread.machine(), thread.owner(), thread.name(), thread.status()));
     }
 
     @Command(description = "List the critical sections, with how often and how long threads waited for them.")
-    void locks(
-            @Parameters(paramLabel = "VM", arity = "0..1", description = ANY_VM) @Nullable String vm,
-            @Mixin Format format) {
-        format.printTable(
-                call.out(),
-                gather(
-                        vm,
-                        machine -> machine.locks().stream()
-                                .map(lock -> new LockView(
-                                        machine.name(),
-                                        lock.name(),
-                                        lock.holder().orElse(null),
-                                        lock.contentions(),
-                                        lock.waited().toNanos()))),
+    void locks(@Mixin Survey survey) {
+        survey.print(
+                call,
+                Machine::locks,
+                LockView::of,
                 List.of("VM", "LOCK", "CONTENTIONS", "WAITED", "HOLDER"),
                 lock -> List.of(
                         lock.machine(),
@@ -158,22 +141,11 @@ final class PdmCommands {
     }
 
     @Command(description = "List the work queues, with how full they are.")
-    void queues(
-            @Parameters(paramLabel = "VM", arity = "0..1", description = ANY_VM) @Nullable String vm,
-            @Mixin Format format) {
-        format.printTable(
-                call.out(),
-                gather(
-                        vm,
-                        machine -> machine.queues().stream()
-                                .map(queue -> new QueueView(
-                                        machine.name(),
-                                        queue.owner(),
-                                        queue.name(),
-                                        queue.waiting(),
-                                        queue.capacity(),
-                                        queue.accepted(),
-                                        queue.refused()))),
+    void queues(@Mixin Survey survey) {
+        survey.print(
+                call,
+                Machine::queues,
+                QueueView::of,
                 List.of("VM", "OWNER", "QUEUE", "WAITING", "ACCEPTED", "REFUSED"),
                 queue -> List.of(
                         queue.machine(),
@@ -182,11 +154,6 @@ final class PdmCommands {
                         queue.waiting() + "/" + queue.capacity(),
                         queue.accepted(),
                         queue.refused()));
-    }
-
-    private <T> List<T> gather(@Nullable String vm, Function<Machine, Stream<T>> report) {
-        List<Machine> machines = vm == null ? call.machines().list() : List.of(call.machine(vm));
-        return machines.stream().flatMap(report).toList();
     }
 
     private ConfigNode node(Kind kind, String type, @Nullable List<String> settings) {

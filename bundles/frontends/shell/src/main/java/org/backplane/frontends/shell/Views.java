@@ -9,7 +9,10 @@ import org.backplane.api.config.Key;
 import org.backplane.api.config.Sizes;
 import org.backplane.api.machine.DeviceReport;
 import org.backplane.api.machine.InstanceReport;
+import org.backplane.api.machine.LockReport;
 import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.QueueReport;
+import org.backplane.api.machine.ThreadReport;
 import org.backplane.api.machine.TypeReport;
 import org.backplane.api.state.StateTree;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +22,7 @@ final class Views {
     record MachineView(
             String name,
             String status,
+            @Nullable String pauseReason,
             long memoryBytes,
             long residentBytes,
             double uptimeSeconds,
@@ -28,6 +32,7 @@ final class Views {
             return new MachineView(
                     machine.name(),
                     word(machine.status()),
+                    machine.pauseReason().orElse(null),
                     Sizes.parse(settings.getOrDefault("memory", "0")),
                     machine.residentBytes(),
                     machine.uptime().toMillis() / 1000.0,
@@ -112,12 +117,24 @@ final class Views {
         }
     }
 
-    record ThreadView(String machine, String owner, String name, String status) {}
+    record ThreadView(String machine, String owner, String name, String status) {
+        static ThreadView of(String machine, ThreadReport thread) {
+            return new ThreadView(machine, thread.owner(), thread.name(), thread.status());
+        }
+    }
 
-    record LockView(String machine, String name, @Nullable String holder, long contentions, long waitedNanos) {}
+    record LockView(String machine, String name, @Nullable String holder, long contentions, long waitedNanos) {
+        static LockView of(String machine, LockReport lock) {
+            return new LockView(machine, lock.name(), lock.holder().orElse(null), lock.contentions(), lock.waited().toNanos());
+        }
+    }
 
     record QueueView(
-            String machine, String owner, String name, int waiting, int capacity, long accepted, long refused) {}
+            String machine, String owner, String name, int waiting, int capacity, long accepted, long refused) {
+        static QueueView of(String machine, QueueReport queue) {
+            return new QueueView(machine, queue.owner(), queue.name(), queue.waiting(), queue.capacity(), queue.accepted(), queue.refused());
+        }
+    }
 
     private Views() {}
 

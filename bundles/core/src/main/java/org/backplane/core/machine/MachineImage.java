@@ -1,0 +1,11 @@
+package org.backplane.core.machine;
+
+import org.backplane.core.gmm.MemoryImage;
+
+/** All of a machine at one moment. Closing it gives back the pages that nothing else shares. */
+public record MachineImage(MachineState state, MemoryImage memory) implements AutoCloseable {
+    @Override
+    public void close() {
+        memory.close();
+    }
+}
