@@ -31,6 +31,7 @@ import org.backplane.api.pdm.Occasion;
 import org.backplane.api.state.StateTree;
 import org.backplane.core.gate.Threads;
 import org.backplane.core.gate.Waiting;
+import org.backplane.core.machine.MachineImage;
 import org.backplane.core.machine.Platform;
 import org.backplane.core.machine.VirtualMachine;
 import org.backplane.core.time.Dispatcher;
@@ -81,7 +82,7 @@ public final class Bench implements AutoCloseable {
             platform.offer(Offer.of(engine, ORIGIN));
             platform.offer(builder.types.stream().map(this::offerOf).toArray(Offer[]::new));
             ConfigNode config = builder.root;
-            for (DeviceType fixture : List.of(Fixtures.chip("bench-roles", builder.roles), probe.type())) {
+            for (DeviceType fixture : List.of(Fixtures.chip("bench-roles", builder.roles), probe.type(config.name()))) {
                 platform.offer(offerOf(fixture));
                 config = config.with(ConfigNode.of(fixture.info().name()));
             }
@@ -233,9 +234,7 @@ public final class Bench implements AutoCloseable {
     /** Runs the tasks, queued items, due timers and requests of the guest, until there are none. */
     public void settle() {
         do {
-            if (machine.status() == Machine.Status.RUNNING && !dispatcher.runDue(MAX_JOBS)) {
-                throw new AssertionError("a task or a timer asks for itself again and again, with no time passing");
-            }
+            platform.list().forEach(each -> runJobs((VirtualMachine) each));
         } while (environment.runDeferred());
         environment.throwFailure();
     }
@@ -279,6 +278,20 @@ public final class Bench implements AutoCloseable {
     }
 
     /**
+     * Builds a second machine from this one's state and RAM, as that occasion does, and leaves it paused. The bench runs
+     * its tasks and switches it off in the end, but does not play its CPU. Neither does it that of a fork.
+     */
+    public Machine copy(String name, Occasion occasion) {
+        try (MachineImage image = machine.capture(occasion)) {
+            VirtualMachine copy =
+                    platform.prepare(new ConfigNode(name, image.state().config().values(), List.of()));
+            copy.chassis().ram.adopt(image.memory());
+            copy.load(image.state(), occasion);
+            return copy;
+        }
+    }
+
+    /**
      * Offers {@link DeviceType}s and {@link DriverType}s, as one bundle would. New versions of types take over their
      * instances, all or none.
      *
@@ -300,13 +313,13 @@ public final class Bench implements AutoCloseable {
     }
 
     /**
-     * Powers the machine off.
+     * Powers the machine and its copies off.
      *
      * @throws AssertionError if an instance failed, or a thread, a timer or memory is left behind
      */
     @Override
     public void close() {
-        machine.powerOff();
+        platform.list().forEach(Machine::powerOff);
         List<String> left = new ArrayList<>();
         Thread.getAllStackTraces().keySet().stream()
                 .filter(thread -> thread.getName().startsWith(machine.name() + "/"))
@@ -322,6 +335,13 @@ public final class Bench implements AutoCloseable {
         environment.throwFailure();
         if (!left.isEmpty()) {
             throw new AssertionError("left behind: " + String.join(", ", left));
+        }
+    }
+
+    private static void runJobs(VirtualMachine machine) {
+        if (machine.status() == Machine.Status.RUNNING
+                && !machine.chassis().dispatcher.runDue(MAX_JOBS)) {
+            throw new AssertionError("a task or a timer asks for itself again and again, with no time passing");
         }
     }
 

@@ -13,7 +13,7 @@ import org.backplane.api.engine.SystemBus;
 import org.backplane.api.pdm.TypeInfo;
 import org.jspecify.annotations.Nullable;
 
-/** Makes CPUs that only note what happens to them. */
+/** Makes CPUs that only note what happens to them. It shows those of its first machine, not of that one's copies. */
 final class IdleEngine implements Engine {
     private final List<IdleCpu> cpus = new ArrayList<>();
     private @Nullable SystemBus bus;
@@ -25,9 +25,12 @@ final class IdleEngine implements Engine {
 
     @Override
     public List<Cpu> createCpus(int count, Config config, SystemBus bus) {
-        this.bus = bus;
-        Stream.generate(IdleCpu::new).limit(count).forEach(cpus::add);
-        return List.copyOf(cpus);
+        List<IdleCpu> made = Stream.generate(IdleCpu::new).limit(count).toList();
+        if (this.bus == null) {
+            this.bus = bus;
+            cpus.addAll(made);
+        }
+        return List.copyOf(made);
     }
 
     SystemBus bus() {

@@ -31,9 +31,11 @@ final class Probe implements InterruptController, PciInterruptRouter, LocalApic 
     private Levels levels = new Levels();
     private @Nullable BoardContext board;
 
-    DeviceType type() {
+    /** A copy of the machine gets a probe of its own, which nobody looks at. */
+    DeviceType type(String machineName) {
         return Fixtures.device(Fixtures.chipInfo("bench-probe"), context -> {
-            State state = install(context.board());
+            Probe probe = context.machineName().equals(machineName) ? this : new Probe();
+            State state = probe.install(context.board());
             return () -> state;
         });
     }
