@@ -4,10 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import org.backplane.api.config.BadInputException;
@@ -15,19 +17,25 @@ import org.backplane.api.guest.CommandChannel;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Machine.Ending;
 import org.backplane.api.machine.MachineException;
+import org.backplane.api.machine.Machines;
 import org.backplane.frontends.common.ConsoleLink;
 import org.backplane.frontends.common.MachineFactory;
 import org.backplane.frontends.common.MachineOptions;
+import org.backplane.frontends.common.OpenReceiver;
 import org.backplane.frontends.common.ProgressBar;
+import org.backplane.frontends.common.SecretOptions;
 import org.backplane.frontends.common.Shell;
 import org.backplane.launcher.Platform;
 import org.backplane.launcher.terminal.Pipes;
 import org.backplane.launcher.terminal.RawMode;
 import org.backplane.launcher.terminal.Switchboard;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
@@ -39,6 +47,8 @@ import picocli.CommandLine.Spec;
         footer = "%nOn a terminal, Ctrl-A c switches between the guest and the shell, and Ctrl-A x quits.")
 final class RunCommand implements Callable<Integer> {
     private static final int LAST_LINES = 15;
+    private static final Set<String> RECEIVER_OPTIONS =
+            Set.of("--receive", "--secret", "--secret-file", "--name", "--home");
 
     private final Program program;
 
@@ -47,6 +57,17 @@ final class RunCommand implements Callable<Integer> {
 
     @Mixin
     final MachineOptions options = new MachineOptions();
+
+    @Option(
+            names = "--receive",
+            paramLabel = "[HOST:]PORT",
+            description = "Wait for the machine that vm:migrate sends, on loopback unless HOST is given. Port 0 is any"
+                    + " free one. Without a secret, make one and print it.")
+    @Nullable
+    String receive;
+
+    @Mixin
+    final SecretOptions secret = new SecretOptions();
 
     @Parameters(
             paramLabel = "COMMAND",
@@ -64,7 +85,11 @@ final class RunCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         checkCommand();
+        checkReceive();
         try (Platform platform = program.startPlatform(home.get())) {
+            if (receive != null) {
+                return runReceived(platform, receive);
+            }
             MachineFactory factory =
                     platform.machineFactory(new ProgressBar(program.errors(), () -> RawMode.isTerminal(2)));
             return command.isEmpty() ? runMachine(platform, factory) : runCommand(platform, factory);
@@ -82,11 +107,47 @@ final class RunCommand implements Callable<Integer> {
         }
     }
 
+    private void checkReceive() {
+        if (receive == null) {
+            if (secret.isGiven()) {
+                throw new BadInputException("a secret is only for --receive");
+            }
+            return;
+        }
+        if (!command.isEmpty()) {
+            throw new BadInputException("a command does not go with --receive; use the machine's console");
+        }
+        for (OptionSpec option : spec.commandLine().getParseResult().matchedOptions()) {
+            if (!RECEIVER_OPTIONS.contains(option.longestName())) {
+                throw new BadInputException(
+                        option.longestName() + " does not go with --receive: the machine comes as its sender has it");
+            }
+        }
+    }
+
+    private int runReceived(Platform platform, String address) throws IOException, InterruptedException {
+        String name = spec.commandLine().getParseResult().matchedOptionValue("--name", null);
+        Machine machine;
+        try (OpenReceiver open = OpenReceiver.open(
+                platform.service(Machines.class), address, secret, name, Path.of("").toAbsolutePath())) {
+            platform.listen();
+            open.announcement().forEach(line -> program.errors().println("backplane: " + line));
+            machine = open.receiver().await();
+        }
+        program.errors().println("backplane: " + OpenReceiver.arrivalOf(machine));
+        return attend(platform, machine, ConsoleLink.to(machine.console()));
+    }
+
     private int runMachine(Platform platform, MachineFactory factory) throws IOException, InterruptedException {
         Machine machine = factory.create(options);
         ConsoleLink console = ConsoleLink.to(machine.console());
         platform.listen();
         factory.powerOn(machine, options);
+        return attend(platform, machine, console);
+    }
+
+    private int attend(Platform platform, Machine machine, ConsoleLink console)
+            throws IOException, InterruptedException {
         CompletableFuture<Ending> lastEnding = lastEnding(platform, machine);
         Optional<RawMode> terminal = program.enterRawMode();
         if (terminal.isPresent()) {
@@ -102,6 +163,9 @@ final class RunCommand implements Callable<Integer> {
             platform.machines().forEach(Machine::powerOff);
         } else {
             Pipes.connect(console, program.input(), program.output());
+        }
+        if (machine.ending().toCompletableFuture().join() == Ending.MIGRATED) {
+            program.errors().println("backplane: " + machine.name() + " was migrated, and goes on in another platform");
         }
         if (lastEnding.join() == Ending.FAILED) {
             throw new MachineException("the machine could not go on" + program.seeLog());
@@ -136,6 +200,9 @@ final class RunCommand implements Callable<Integer> {
         Ending ending = machine.ending().toCompletableFuture().join();
         if (ending == Ending.GUEST_POWERED_OFF) {
             return machine.exitStatus().orElse(ExitCode.OK);
+        }
+        if (ending == Ending.MIGRATED) {
+            throw new MachineException("the machine was migrated to another platform before the command ended");
         }
         if (ending == Ending.HOST_POWERED_OFF) {
             throw new MachineException("the machine was powered off before the command ended");

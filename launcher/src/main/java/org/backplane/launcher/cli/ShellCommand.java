@@ -32,6 +32,7 @@ import picocli.CommandLine.Option;
                 + " --name or --pid.")
 final class ShellCommand implements Callable<Integer> {
     private final Program program;
+    private boolean wasOnTerminal;
 
     @Mixin
     final HomeOption home = new HomeOption();
@@ -57,14 +58,21 @@ final class ShellCommand implements Callable<Integer> {
         Optional<Shell> running =
                 RunningPlatforms.in(home.get()).choose(pid, machine, Objects.requireNonNullElse(line, ""));
         if (running.isPresent()) {
-            return converse(running::get);
+            return converse(running::get, () -> {});
         }
         try (Platform platform = program.startPlatform(home.get())) {
             // A platform that lasts for one line would vanish under whoever joined it.
             if (line == null) {
                 platform.listen();
             }
-            int status = converse(() -> platform.service(Shell.class));
+            int status = converse(() -> platform.service(Shell.class), () -> {
+                if (received(platform).isPresent()) {
+                    platform.listen();
+                }
+            });
+            if (!wasOnTerminal) {
+                outliveReceived(platform);
+            }
             for (Machine left : platform.machines()) {
                 program.errors()
                         .println("backplane: powering off " + left.name()
@@ -74,13 +82,34 @@ final class ShellCommand implements Callable<Integer> {
         }
     }
 
-    private int converse(Supplier<Shell> shell) throws IOException, InterruptedException {
+    /** The sender has given these machines up, so the end of a script must not be theirs. */
+    private void outliveReceived(Platform platform) {
+        while (received(platform).orElse(null) instanceof Machine kept) {
+            program.errors()
+                    .println("backplane: this platform goes on until " + kept.name()
+                            + " is off; 'backplane shell' reaches it");
+            kept.ending().toCompletableFuture().join();
+        }
+    }
+
+    private static Optional<Machine> received(Platform platform) {
+        return platform.machines().stream()
+                .filter(machine -> machine.migratedFrom().isPresent())
+                .findFirst();
+    }
+
+    private int converse(Supplier<Shell> shell, Runnable afterLine) throws IOException, InterruptedException {
         if (line == null && RawMode.isTerminal(0)) {
             return onTerminal(shell, null);
         }
         try (Shell.Session session =
                 shell.get().open(Path.of("").toAbsolutePath(), program.output(), program.errors())) {
-            return line != null ? finish(shell, session.execute(line)) : runScript(shell, session);
+            if (line == null) {
+                return runScript(shell, session);
+            }
+            Outcome outcome = session.execute(line);
+            afterLine.run();
+            return finish(shell, outcome);
         }
     }
 
@@ -112,6 +141,7 @@ final class ShellCommand implements Callable<Integer> {
     }
 
     private int onTerminal(Supplier<Shell> shell, @Nullable String console) throws IOException, InterruptedException {
+        wasOnTerminal = true;
         try (var _ = program.enterRawMode().orElseThrow(() -> new IOException("stty cannot set up this terminal"));
                 Switchboard switchboard = new Switchboard(
                         program.input(), program.screen(), shell, home.get().history())) {

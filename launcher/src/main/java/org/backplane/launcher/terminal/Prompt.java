@@ -60,6 +60,7 @@ final class Prompt implements AutoCloseable {
                 .terminal(terminal)
                 .completer((_, line, candidates) -> complete(line, candidates))
                 .variable(LineReader.HISTORY_FILE, history)
+                .variable(LineReader.HISTORY_IGNORE, "*--secret *:*secret=*")
                 .option(LineReader.Option.DISABLE_EVENT_EXPANSION, true)
                 .option(LineReader.Option.BRACKETED_PASTE, false)
                 .option(LineReader.Option.AUTO_FRESH_LINE, !type.equals(Terminal.TYPE_DUMB))

@@ -1,5 +1,6 @@
 package org.backplane.api.machine;
 
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -8,6 +9,7 @@ import java.util.concurrent.CompletionStage;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.device.GuestMemory;
+import org.backplane.api.guest.Progress;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
@@ -30,6 +32,8 @@ public interface Machine {
         /** The guest reset a machine that has {@code no-reboot}. */
         GUEST_REBOOTED,
         HOST_POWERED_OFF,
+        /** It goes on in another platform. */
+        MIGRATED,
         /** The machine could not go on; the log says why. */
         FAILED
     }
@@ -67,6 +71,21 @@ public interface Machine {
 
     /** Pulls the plug. Does nothing to a machine that is off. */
     void powerOff();
+
+    /**
+     * Moves the machine to another platform while it runs, and ends it here. One that is paused arrives paused.
+     *
+     * @throws MachineException if it goes on here; or if the link broke in the hand-over and is still down. Then it stays
+     *     paused until the receiver can be asked, or until {@link #reclaim} or {@link #powerOff}.
+     * @throws InterruptedException if an interrupt came before the hand-over; the machine goes on here
+     */
+    MigrationReport migrate(Migration migration, Progress progress) throws InterruptedException;
+
+    /** Resumes a machine even if its migration is in doubt. The caller vouches that the other platform does not have it. */
+    void reclaim();
+
+    /** Where it came from, if it was migrated here. */
+    Optional<InetSocketAddress> migratedFrom();
 
     /** Completes when the machine is off, its console has been drained, and it has given back all that it held. */
     CompletionStage<Ending> ending();

@@ -22,6 +22,13 @@ public interface Machines {
      */
     Machine create(ConfigNode config);
 
+    /**
+     * Starts to wait for a machine that another platform {@linkplain Machine#migrate sends}.
+     *
+     * @throws BadInputException if the port cannot be had
+     */
+    Receiver receive(Reception reception);
+
     /** The machines that are not off, oldest first. */
     List<Machine> list();
 

@@ -27,6 +27,7 @@ final class Lifecycle {
     private final boolean noReboot;
     private final Runnable afterDevices;
     private volatile @Nullable Ending ending;
+    private @Nullable String fence;
     private boolean pausedForMissing;
     private volatile List<String> reportedMissing = List.of();
 
@@ -74,12 +75,19 @@ final class Lifecycle {
     }
 
     void resume() {
+        requireUnfenced();
+        resume(() -> {});
+    }
+
+    /** Passes a fence. If the check throws, no CPU has run, and the machine is fit only to be powered off. */
+    void resume(Runnable checkDevices) {
         requireNothingMissing();
         cpus.stop();
         pausedForMissing = false;
         chassis.clock.setRunning(true);
         chassis.setStatus(Status.RUNNING);
         devices.tell(Step.RESUME);
+        checkDevices.run();
         startThreads();
     }
 
@@ -96,10 +104,9 @@ final class Lifecycle {
             serveRequest();
             return action.get();
         } finally {
-            if (running && chassis.status() == Status.PAUSED && missing().isEmpty()) {
-                resume();
+            if (running && chassis.status() == Status.PAUSED) {
+                resumeWhenAble();
             } else if (chassis.status() == Status.PAUSED) {
-                pausedForMissing |= running;
                 followMissing();
             }
         }
@@ -111,6 +118,39 @@ final class Lifecycle {
         return chassis.status() == Status.PAUSED && !missing.isEmpty()
                 ? Optional.of(String.join("; ", missing))
                 : Optional.empty();
+    }
+
+    /** Whether it runs, or will by itself once it lacks nothing. */
+    boolean isMeantToRun() {
+        return chassis.status() == Status.RUNNING || pausedForMissing;
+    }
+
+    void resumeWhenAble() {
+        if (missing().isEmpty()) {
+            resume();
+        } else {
+            pausedForMissing = true;
+            followMissing();
+        }
+    }
+
+    /**
+     * Keeps a machine that another platform may run from being resumed or changed here.
+     *
+     * @param why follows the machine's name in errors
+     */
+    void fence(String why) {
+        fence = why;
+    }
+
+    void unfence() {
+        fence = null;
+    }
+
+    void requireUnfenced() {
+        if (fence != null) {
+            throw new MachineException(chassis.machineName + " " + fence);
+        }
     }
 
     void reset() {
@@ -139,7 +179,8 @@ final class Lifecycle {
             chassis.clock.setRunning(false);
             boolean dispatcherStopped = chassis.dispatcher.stop(Chassis.PATIENCE);
             chassis.console.makeRoom();
-            if (cpusStopped && dispatcherStopped) {
+            // What a fenced machine has left to do is the other platform's to do.
+            if (cpusStopped && dispatcherStopped && fence == null) {
                 chassis.dispatcher.runDue(LAST_JOBS);
             }
             if (chassis.status() == Status.RUNNING) {
@@ -182,7 +223,7 @@ final class Lifecycle {
         if (!missing.isEmpty() && chassis.status() == Status.RUNNING) {
             pausedForMissing = true;
             pause();
-        } else if (missing.isEmpty() && pausedForMissing && chassis.status() == Status.PAUSED) {
+        } else if (missing.isEmpty() && pausedForMissing && fence == null && chassis.status() == Status.PAUSED) {
             LOG.warn("{} has all that it needs again, and goes on", chassis.machineName);
             resume();
         }

@@ -13,12 +13,15 @@ import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.Machines;
+import org.backplane.api.machine.Receiver;
+import org.backplane.api.machine.Reception;
 import org.backplane.api.machine.TypeReport;
 import org.backplane.api.memory.MemoryManager;
 import org.backplane.core.gate.Proxies;
 import org.backplane.core.gate.Threads;
 import org.backplane.core.gate.Waiting;
 import org.backplane.core.gmm.Gmm;
+import org.backplane.core.migration.PortReceiver;
 import org.backplane.core.pdm.Environment;
 import org.backplane.core.types.Catalog;
 import org.backplane.core.types.Offer;
@@ -35,6 +38,7 @@ public final class Platform implements Machines, AutoCloseable {
     private final Proxies proxies = new Proxies();
     private final List<VirtualMachine> machines = new CopyOnWriteArrayList<>();
     private final TypeChanges changes = new TypeChanges(catalog, machines);
+    private final List<PortReceiver> receivers = new CopyOnWriteArrayList<>();
     private final Set<String> namesBeingBuilt = ConcurrentHashMap.newKeySet();
 
     /** Machines are built under the read lock, and types change under the write lock. */
@@ -57,6 +61,22 @@ public final class Platform implements Machines, AutoCloseable {
      */
     public VirtualMachine prepare(ConfigNode config) {
         return add(config, machine -> machine.buildCpus(catalog));
+    }
+
+    /** The same, but nobody else can ever have changed it. See {@link Lifecycle#fence}. */
+    VirtualMachine prepareFenced(ConfigNode config, String why) {
+        return add(config, machine -> {
+            machine.custody().lifecycle.fence(why);
+            machine.buildCpus(catalog);
+        });
+    }
+
+    @Override
+    public Receiver receive(Reception reception) {
+        receivers.removeIf(receiver -> !receiver.isWaiting());
+        PortReceiver receiver = PortReceiver.open(this, reception);
+        receivers.add(receiver);
+        return receiver;
     }
 
     @Override
@@ -108,6 +128,7 @@ public final class Platform implements Machines, AutoCloseable {
     @Override
     public void close() {
         closed = true;
+        receivers.forEach(Receiver::close);
         typesLock.writeLock().lock();
         try {
             changes.eachMachine(Machine::powerOff);

@@ -1,5 +1,6 @@
 package org.backplane.core.machine;
 
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -17,12 +18,15 @@ import org.backplane.api.board.Board;
 import org.backplane.api.board.PowerButton;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.device.GuestMemory;
+import org.backplane.api.guest.Progress;
 import org.backplane.api.machine.Console;
 import org.backplane.api.machine.DeviceDetails;
 import org.backplane.api.machine.DeviceReport;
 import org.backplane.api.machine.LockReport;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
+import org.backplane.api.machine.Migration;
+import org.backplane.api.machine.MigrationReport;
 import org.backplane.api.machine.QueueReport;
 import org.backplane.api.machine.Snapshots;
 import org.backplane.api.machine.ThreadReport;
@@ -31,6 +35,7 @@ import org.backplane.api.state.StateTree;
 import org.backplane.core.gate.Proxies;
 import org.backplane.core.gate.Threads;
 import org.backplane.core.gmm.Gmm;
+import org.backplane.core.migration.Sender;
 import org.backplane.core.pdm.Chassis;
 import org.backplane.core.pdm.Devices;
 import org.backplane.core.pdm.Environment;
@@ -56,6 +61,7 @@ public final class VirtualMachine implements Machine {
     private final StateTransfer transfer;
     private final SnapshotTree snapshots;
     private final ControlLock control;
+    private final Custody custody;
     private final Platform platform;
     private final AtomicBoolean endAnnounced = new AtomicBoolean();
 
@@ -82,6 +88,7 @@ public final class VirtualMachine implements Machine {
         this.transfer = new StateTransfer(settings, chassis, catalog, cpus, devices, lifecycle);
         this.snapshots = new SnapshotTree(this, transfer);
         this.control = new ControlLock(chassis, () -> lifecycle.ending().ifPresent(this::announce));
+        this.custody = new Custody(control, transfer);
     }
 
     /** Makes the CPUs and the devices, or gives back all and throws. */
@@ -174,6 +181,28 @@ public final class VirtualMachine implements Machine {
     }
 
     @Override
+    public MigrationReport migrate(Migration migration, Progress progress) throws InterruptedException {
+        Departure departure = control.call(() -> {
+            require("be migrated", EnumSet.of(Status.RUNNING, Status.PAUSED));
+            return custody.depart();
+        });
+        return Sender.send(departure, migration, progress);
+    }
+
+    @Override
+    public void reclaim() {
+        control.run(() -> {
+            custody.reclaim();
+            resume();
+        });
+    }
+
+    @Override
+    public Optional<InetSocketAddress> migratedFrom() {
+        return custody.origin();
+    }
+
+    @Override
     public CompletionStage<Ending> ending() {
         return ended.minimalCompletionStage();
     }
@@ -209,7 +238,7 @@ public final class VirtualMachine implements Machine {
 
     @Override
     public String attach(ConfigNode device) {
-        return alter(() -> devices.attach(device));
+        return changeParts(() -> devices.attach(device));
     }
 
     /** Asked from a callback, even the device's own, it returns at once and the device goes soon after. */
@@ -218,13 +247,13 @@ public final class VirtualMachine implements Machine {
         if (control.isInsideCallback()) {
             later("detach", () -> detach(device));
         } else {
-            finish(alter(() -> devices.askToRemove(device)));
+            finish(changeParts(() -> devices.askToRemove(device)));
         }
     }
 
     @Override
     public String insert(String chain, ConfigNode driver) {
-        return alter(() -> devices.chains().insert(chain, driver));
+        return changeParts(() -> devices.chains().insert(chain, driver));
     }
 
     @Override
@@ -320,6 +349,10 @@ public final class VirtualMachine implements Machine {
         dropCode(() -> devices.reload(path));
     }
 
+    Custody custody() {
+        return custody;
+    }
+
     ControlLock control() {
         return control;
     }
@@ -412,6 +445,13 @@ public final class VirtualMachine implements Machine {
         lifecycle.followMissing();
     }
 
+    private <T> T changeParts(Supplier<T> action) {
+        return alter(() -> {
+            lifecycle.requireUnfenced();
+            return action.get();
+        });
+    }
+
     private <T> T alter(Supplier<T> action) {
         return control.call(() -> {
             if (status() == Status.OFF) {
@@ -434,6 +474,7 @@ public final class VirtualMachine implements Machine {
                     status() == Status.CREATED ? "not started" : status().name().toLowerCase(Locale.ROOT);
             throw new MachineException(name() + " is " + now + ", so it cannot " + what);
         }
+        lifecycle.requireUnfenced();
     }
 
     private void unlessOff(Runnable action) {

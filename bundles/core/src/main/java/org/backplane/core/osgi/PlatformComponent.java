@@ -4,6 +4,8 @@ import java.util.List;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Machines;
+import org.backplane.api.machine.Receiver;
+import org.backplane.api.machine.Reception;
 import org.backplane.api.machine.TypeReport;
 import org.backplane.api.memory.MemoryManager;
 import org.backplane.core.machine.Platform;
@@ -38,6 +40,11 @@ public final class PlatformComponent implements Machines {
     @Override
     public Machine create(ConfigNode config) {
         return platform.create(config);
+    }
+
+    @Override
+    public Receiver receive(Reception reception) {
+        return platform.receive(reception);
     }
 
     @Override

@@ -98,6 +98,12 @@ public final class Chassis {
                         "device", name, devices.stream().map(Slot::path).toList()));
     }
 
+    /** Each instance that has failed, with the cause. */
+    public List<String> failures() {
+        return slots().flatMap(slot -> slot.current().failure().map(cause -> slot.path() + ": " + cause).stream())
+                .toList();
+    }
+
     /** Every device, each followed by its drivers. */
     Stream<Slot> slots() {
         return devices.stream().filter(Slot::isConstructed).flatMap(device -> device.members().stream());

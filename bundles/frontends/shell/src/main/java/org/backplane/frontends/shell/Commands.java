@@ -43,6 +43,7 @@ public final class Commands {
     private static final Map<Class<?>, String> SCOPES = Map.ofEntries(
             Map.entry(VmCommands.class, "vm"),
             Map.entry(SnapshotCommands.class, "vm"),
+            Map.entry(MigrationCommands.class, "vm"),
             Map.entry(PdmCommands.class, "pdm"),
             Map.entry(GmmCommands.class, "gmm"),
             Map.entry(BundleCommands.class, "felix"));

@@ -22,6 +22,7 @@ import org.apache.felix.service.command.Converter;
 import org.apache.felix.service.command.Job;
 import org.backplane.frontends.common.BundleProblems;
 import org.backplane.frontends.common.CommandLines;
+import org.backplane.frontends.common.SecretOptions;
 import org.backplane.frontends.common.Shell;
 import org.backplane.frontends.common.Shell.Completion;
 import org.backplane.frontends.common.Shell.Outcome;
@@ -114,7 +115,7 @@ final class GogoSession implements Shell.Session {
         } catch (InterruptedException | CancellationException e) {
             return fail("interrupted", ExitCode.SOFTWARE);
         } catch (Exception e) {
-            LOG.info("This failed: {}", line, e);
+            LOG.info("This failed: {}", SecretOptions.withoutSecret(line), e);
             return fail(BundleProblems.describe(e), CommandLines.exitStatus(e));
         } finally {
             session.put(CONSOLE_REQUEST, null);

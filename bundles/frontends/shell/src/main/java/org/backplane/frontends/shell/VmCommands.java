@@ -60,8 +60,15 @@ final class VmCommands {
     }
 
     @Command(description = "Let a paused machine go on.")
-    void resume(@Parameters(paramLabel = "VM", description = VM) String vm) {
-        call.machine(vm).resume();
+    void resume(
+            @Parameters(paramLabel = "VM", description = VM) String vm,
+            @Option(names = "--force", description = "Even if its migration is in doubt. The other side must not have it.")
+                    boolean force) {
+        if (force) {
+            call.machine(vm).reclaim();
+        } else {
+            call.machine(vm).resume();
+        }
     }
 
     @Command(description = "Press a machine's reset button.")
