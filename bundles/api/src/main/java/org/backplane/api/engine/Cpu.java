@@ -1,6 +1,7 @@
 package org.backplane.api.engine;
 
 import org.backplane.api.board.CpuPins;
+import org.backplane.api.config.BadInputException;
 import org.osgi.annotation.versioning.ConsumerType;
 
 /**
@@ -30,10 +31,22 @@ public interface Cpu extends CpuPins, AutoCloseable {
     /** Makes the current or else the next {@link #run} return: after this instruction, if called from a port access. */
     void cancel();
 
+    /** All that the CPU needs to go on exactly where it is. Reading it costs the CPU nothing that it has cached. */
     CpuState state();
 
-    /** Loads a state, and forgets all that was cached about memory. The level of the interrupt pin stays. */
+    /**
+     * Loads a state, and forgets all that was cached about memory. The level of the interrupt pin stays.
+     *
+     * @throws BadInputException if this CPU can never be in that state; it then keeps the one it had
+     */
     void setState(CpuState state);
+
+    /**
+     * Before this CPU first runs: its machine is a fork of that of another CPU, which may be running. From now on the two,
+     * and their other relatives, may use each other's translations wherever they have the same code. Timing can show a guest
+     * what its relatives have run, so CPUs that this has not joined share none.
+     */
+    default void shareCodeWith(Cpu parent) {}
 
     /**
      * The pages of a range are about to move, or to stop being writable. Their contents stay, and so does decoded code.

@@ -63,8 +63,14 @@ public final class CpuState implements State {
     public long cr4;
     public long efer;
 
+    /** The four entries at the top of PAE paging, as the CPU last loaded them; or none, to have it read them at CR3. */
+    public long[] pdptes = {};
+
     /** DR0 to DR7; 4 and 5 are unused. */
     public final long[] debugRegisters = {0, 0, 0, 0, 0, 0, 0xffff_0ff0L, 0x400};
+
+    /** The bits for DR6 of a debug trap that an instruction has earned, and that is still to be delivered. */
+    public int pendingDebugTrap;
 
     /** What the time stamp counter read when the virtual clock was at zero. */
     public long tscOffset;
@@ -75,10 +81,18 @@ public final class CpuState implements State {
     /** The x87, MMX and SSE registers, as FXSAVE64 stores them. */
     public final byte[] fpu = new byte[512];
 
+    /** The selectors of the last x87 instruction and of its operand, for which that layout has no room. */
+    public int fpuCodeSelector;
+
+    public int fpuDataSelector;
+
     public Activity activity = Activity.RUNNING;
 
     /** The last instruction was STI or loaded SS, so no interrupt comes before the next. */
     public boolean interruptShadow;
+
+    /** It loaded SS, so no debug exception comes before the next either. */
+    public boolean debugShadow;
 
     public boolean nmiPending;
     public boolean nmiBlocked;

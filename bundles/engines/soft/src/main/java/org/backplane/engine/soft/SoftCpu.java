@@ -2,8 +2,10 @@ package org.backplane.engine.soft;
 
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
 import org.backplane.api.engine.Cpu;
 import org.backplane.api.engine.CpuState;
 import org.backplane.api.engine.SystemBus;
@@ -21,7 +23,12 @@ import org.jspecify.annotations.Nullable;
 /** A CPU's main loop, and the signals that other threads send it. Between runs of guest code, the state is whole. */
 public final class SoftCpu implements Cpu {
     private final Processor cpu;
-    private final Tiers tiers;
+    private final Executor background;
+
+    /** Held by the thread that works on the processor: its own while it runs, or another while it is stopped. */
+    private final ReentrantLock owner = new ReentrantLock();
+
+    private volatile boolean closed;
 
     /** Work from other threads, done before the next interrupt is taken. */
     private final Queue<Runnable> requests = new ConcurrentLinkedQueue<>();
@@ -31,15 +38,16 @@ public final class SoftCpu implements Cpu {
     private volatile @Nullable Thread sleeper;
 
     public SoftCpu(int index, SystemBus bus, Tiers tiers) {
-        this.cpu = new Processor(index, bus, tiers);
-        this.tiers = tiers;
+        this.cpu = new Processor(index, bus, tiers, this::dropCode);
+        this.background = tiers.background();
         reset();
     }
 
     @Override
     public Exit run() {
-        cpu.revocations.enter();
+        owner.lock();
         try {
+            cpu.revocations.enter();
             while (true) {
                 if (cpu.attention) {
                     attend();
@@ -53,28 +61,35 @@ public final class SoftCpu implements Cpu {
             }
         } finally {
             cpu.revocations.leave();
+            owner.unlock();
         }
     }
 
     @Override
     public Exit step() {
-        cpu.revocations.enter();
+        owner.lock();
         try {
+            cpu.revocations.enter();
             attend();
             cpu.attention = true; // a cancellation is for the next run
             return cpu.activity != CpuState.Activity.RUNNING || execute(true) ? Exit.STEPPED : Exit.TRIPLE_FAULT;
         } finally {
             cpu.revocations.leave();
+            owner.unlock();
         }
     }
 
     private void attend() {
         cpu.attention = false;
         cpu.revocations.serve();
+        serveRequests();
+        cpu.code.attend();
+    }
+
+    private void serveRequests() {
         for (Runnable request = requests.poll(); request != null; request = requests.poll()) {
             request.run();
         }
-        cpu.code.attend();
     }
 
     /** Takes an interrupt, sleeps, or runs code for as long as it needs nothing from here. False on a triple fault. */
@@ -139,16 +154,28 @@ public final class SoftCpu implements Cpu {
 
     @Override
     public CpuState state() {
-        CpuState state = StateTransfer.save(cpu);
-        state.nmiPending = nmiPending.get();
+        CpuState state = new CpuState();
+        whileStopped(() -> {
+            serveRequests(); // an INIT that has arrived is part of the state
+            StateTransfer.save(cpu, state);
+            state.nmiPending = nmiPending.get();
+        });
         return state;
     }
 
     @Override
     public void setState(CpuState state) {
-        StateTransfer.load(cpu, state);
-        nmiPending.set(state.nmiPending);
-        forgetMemory();
+        whileStopped(() -> {
+            serveRequests();
+            load(state);
+        });
+    }
+
+    @Override
+    public void shareCodeWith(Cpu parent) {
+        if (parent instanceof SoftCpu relative) {
+            cpu.code.shareWith(relative.cpu.code);
+        }
     }
 
     @Override
@@ -203,19 +230,46 @@ public final class SoftCpu implements Cpu {
 
     @Override
     public void close() {
-        tiers.close();
+        closed = true;
+        cpu.code.close();
     }
 
     private void reset() {
         CpuState state = new CpuState();
         state.registers[CpuState.RDX] = Cpuid.SIGNATURE;
         state.activity = cpu.index == 0 ? CpuState.Activity.RUNNING : CpuState.Activity.WAITING_FOR_START_UP;
-        setState(state);
+        load(state);
     }
 
-    private void forgetMemory() {
-        cpu.mmu.reset();
+    private void load(CpuState state) {
+        StateTransfer.load(cpu, state);
+        nmiPending.set(state.nmiPending);
         cpu.code.clear();
+    }
+
+    /** A CPU that is stopped cannot do it itself, and the caller may be another CPU, which must not wait for this one's bus. */
+    private void dropCode() {
+        request(cpu.code::clear);
+        background.execute(() -> {
+            if (!owner.isHeldByCurrentThread() && owner.tryLock()) {
+                try {
+                    if (!closed) {
+                        serveRequests();
+                    }
+                } finally {
+                    owner.unlock();
+                }
+            }
+        });
+    }
+
+    private void whileStopped(Runnable work) {
+        owner.lock();
+        try {
+            work.run();
+        } finally {
+            owner.unlock();
+        }
     }
 
     private void request(Runnable work) {

@@ -6,14 +6,14 @@ import org.backplane.engine.soft.cpu.ControlBits;
 import org.backplane.engine.soft.cpu.Processor;
 import org.backplane.engine.soft.cpu.Segment;
 import org.backplane.engine.soft.cpu.Slots;
+import org.backplane.engine.soft.system.StateCheck;
 import org.backplane.engine.soft.x87.FxsaveImage;
 
 /** Converts between a {@link Processor} and the {@link CpuState} that all engines share. */
 final class StateTransfer {
     private StateTransfer() {}
 
-    static CpuState save(Processor cpu) {
-        CpuState state = new CpuState();
+    static void save(Processor cpu, CpuState state) {
         System.arraycopy(cpu.slots, 0, state.registers, 0, state.registers.length);
         state.rip = cpu.rip;
         state.rflags = cpu.rflags();
@@ -35,13 +35,14 @@ final class StateTransfer {
         state.activity = cpu.activity;
         state.interruptShadow = cpu.interruptShadow;
         state.nmiBlocked = cpu.nmiBlocked;
+        cpu.mmu.save(state);
         cpu.debugRegisters.save(state);
         cpu.msrs.save(state);
-        FxsaveImage.save(cpu.x87, cpu.mxcsr, Arrays.copyOfRange(cpu.slots, Slots.XMM, Slots.REGISTER_COUNT), state.fpu);
-        return state;
+        FxsaveImage.save(cpu.x87, cpu.mxcsr, Arrays.copyOfRange(cpu.slots, Slots.XMM, Slots.REGISTER_COUNT), state);
     }
 
     static void load(Processor cpu, CpuState state) {
+        StateCheck.check(state);
         System.arraycopy(state.registers, 0, cpu.slots, 0, state.registers.length);
         cpu.rip = state.rip;
         cpu.setRflags(state.rflags);
@@ -66,10 +67,11 @@ final class StateTransfer {
         cpu.activity = state.activity;
         cpu.interruptShadow = state.interruptShadow;
         cpu.nmiBlocked = state.nmiBlocked;
+        cpu.mmu.load(state);
         cpu.debugRegisters.load(state);
         cpu.msrs.load(state);
         long[] xmm = new long[Slots.REGISTER_COUNT - Slots.XMM];
-        FxsaveImage.restore(cpu.x87, cpu.mxcsr, xmm, state.fpu);
+        FxsaveImage.restore(cpu.x87, cpu.mxcsr, xmm, state);
         System.arraycopy(xmm, 0, cpu.slots, Slots.XMM, xmm.length);
         cpu.refreshMode();
     }

@@ -11,11 +11,14 @@ import org.backplane.engine.soft.code.Tiers;
 public class BareMachine implements SystemBus, LocalApic, AutoCloseable {
     private final Arena arena = Arena.ofShared();
     private final MemorySegment ram;
-    private final Cpu cpu;
+    private final Tiers tiers;
+    private Cpu cpu;
+    private Cpu spare;
 
     @SuppressWarnings("this-escape") // the CPU does not use its bus before it runs
     public BareMachine(Tiers tiers, int ramSize) {
         ram = arena.allocate(ramSize, PAGE_SIZE);
+        this.tiers = tiers;
         cpu = new SoftCpu(0, this, tiers);
     }
 
@@ -25,6 +28,14 @@ public class BareMachine implements SystemBus, LocalApic, AutoCloseable {
 
     public Cpu cpu() {
         return cpu;
+    }
+
+    /** Goes on with another CPU, which knows only what the state says. */
+    public void changeCpu() {
+        Cpu next = spare != null ? spare : new SoftCpu(0, this, tiers);
+        next.setState(cpu.state());
+        spare = cpu;
+        cpu = next;
     }
 
     public void runToPortWrite() {

@@ -38,6 +38,9 @@ final class Block {
     /** Whether a region, finished or not, has an entry for this block. */
     boolean isClaimed;
 
+    /** Whether the {@link Library} has had a translation for this block's key that did not fit. */
+    boolean isUnlikeRelatives;
+
     /** Whether the accesses of this block must be translated one by one. */
     boolean isUngrouped;
 

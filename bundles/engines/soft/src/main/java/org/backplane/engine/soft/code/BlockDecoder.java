@@ -8,6 +8,7 @@ import com.github.icedland.iced.x86.dec.DecoderError;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.LongSupplier;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.Mode;
 import org.backplane.engine.soft.cpu.Processor;
@@ -31,16 +32,15 @@ final class BlockDecoder {
         this.handlers = handlers;
     }
 
-    /** Decodes the code at the current instruction, whose physical address is given. */
-    Block decode(long address) {
-        Mode mode = new Mode(cpu.mode);
+    /** Decodes the code at a physical address. The next page is asked for only if the first instruction reaches into it. */
+    Block decode(long address, Mode mode, LongSupplier nextPage) {
         Decoder decoder = decoders[mode.codeSize() / 4];
         int offset = Block.offsetInPage(address);
         reader.open(cpu.code.watch(Block.pageOf(address)), offset);
         long continuation = Block.NO_PAGE;
         ops.clear();
         if (!decodeAt(decoder, offset, 0)) {
-            continuation = cpu.code.continuation();
+            continuation = nextPage.getAsLong();
             reader.goOnIn(cpu.code.watch(continuation));
             decodeAt(decoder, offset, 0);
             append(new ContinuationCheck(continuation, offset));

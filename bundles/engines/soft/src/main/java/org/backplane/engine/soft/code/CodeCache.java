@@ -3,6 +3,7 @@ package org.backplane.engine.soft.code;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.LongSupplier;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.Fault;
 import org.backplane.engine.soft.cpu.Mode;
@@ -20,6 +21,9 @@ public final class CodeCache {
     private static final int BLOCK_COST = 4;
     private static final int PAGE_COST = 16;
 
+    /** How often the budget hears from a cache that fills up. */
+    private static final int REPORTS = 1000;
+
     /** After this many writes to its code, or that many beside it, a page has most likely been given another use. */
     private static final int HITS_OF_A_REUSED_PAGE = 4;
 
@@ -27,6 +31,8 @@ public final class CodeCache {
 
     private final Processor cpu;
     private final int capacity;
+    private final CodeBudget budget;
+    private final CodeBudget.Holder holder;
     private final BlockDecoder decoder;
     private final Translator translator;
     private final BlockTable blocks = new BlockTable();
@@ -36,9 +42,14 @@ public final class CodeCache {
     /** Counts what was ever added, since stale links can keep dropped code alive until everything goes. */
     private long used;
 
-    public CodeCache(Processor cpu, Tiers tiers) {
+    /** How much of that the budget knows of. */
+    private long reported;
+
+    public CodeCache(Processor cpu, Tiers tiers, CodeBudget.Holder holder) {
         this.cpu = cpu;
         this.capacity = tiers.capacity();
+        this.budget = tiers.budget();
+        this.holder = holder;
         this.decoder = new BlockDecoder(cpu, tiers.handlers());
         this.translator = new Translator(cpu, tiers, blocks, pages);
     }
@@ -96,17 +107,44 @@ public final class CodeCache {
         cpu.slots[Slots.INSTRUCTION] = rip - cpu.slots[Slots.CODE_BASE];
         long address = cpu.mmu.fetchAddress((rip + cpu.fetchBase) & cpu.addressMask);
         Block block = blocks.get(Block.key(address, cpu.mode));
-        if (block == null) {
-            block = decoder.decode(address);
-            translator.cool(block);
-            blocks.add(block);
-            Objects.requireNonNull(pages.get(address)).add(block);
-            if (block.continuation != Block.NO_PAGE) {
-                Objects.requireNonNull(pages.get(block.continuation)).add(block);
-            }
-            charge(BLOCK_COST + block.instructionCount);
+        return block != null ? block : decode(address, cpu.mode, this::continuation);
+    }
+
+    private Block decode(long address, int mode, LongSupplier nextPage) {
+        Block block = decoder.decode(address, new Mode(mode), nextPage);
+        translator.welcome(block);
+        blocks.add(block);
+        Objects.requireNonNull(pages.get(address)).add(block);
+        if (block.continuation != Block.NO_PAGE) {
+            Objects.requireNonNull(pages.get(block.continuation)).add(block);
         }
+        charge(BLOCK_COST + block.instructionCount);
         return block;
+    }
+
+    /** This CPU's block for a part of a translation, or null if it has other code there. */
+    @Nullable
+    Block counterpart(Translation.Source source, int mode) {
+        Block block = blocks.get(Block.key(source.address, mode));
+        if (block == null && isInMemory(source)) {
+            try {
+                // A device may change the bytes until their page is watched, so that they cross into a page unknown.
+                long nextPage =
+                        source.continuation != Block.NO_PAGE ? source.continuation : Block.pageOf(source.address);
+                block = decode(source.address, mode, () -> nextPage);
+            } catch (Fault noLongerMemory) {
+                return null;
+            }
+        }
+        return block != null && source.fits(block) ? block : null;
+    }
+
+    /** Keeps pages that hold data by now from being decoded. */
+    private boolean isInMemory(Translation.Source source) {
+        int first = Math.min(source.bytes.length, Mmu.bytesLeftInPage(source.address));
+        return cpu.mmu.physical.holds(source.address, source.bytes, 0, first)
+                && (first == source.bytes.length
+                        || cpu.mmu.physical.holds(source.continuation, source.bytes, first, source.bytes.length));
     }
 
     /** Makes a physical page one that holds code, and returns where the host keeps it. */
@@ -127,7 +165,7 @@ public final class CodeCache {
     }
 
     /** The physical page that follows the one being run. */
-    long continuation() {
+    private long continuation() {
         return cpu.mmu.fetchAddress(
                 (cpu.slots[Slots.CODE_BASE] + cpu.fetchBase + SystemBus.PAGE_SIZE) & cpu.addressMask);
     }
@@ -175,18 +213,37 @@ public final class CodeCache {
         }
     }
 
+    /** While no code is running. Nothing leads to the blocks afterwards, so they need not be dropped one by one. */
     public void clear() {
-        written(0, 1L << Mmu.PHYSICAL_ADDRESS_BITS);
+        for (CodePage page : pages.within(0, 1L << Mmu.PHYSICAL_ADDRESS_BITS)) {
+            pages.remove(page);
+            cpu.mmu.physical.updateWatch(page.address);
+        }
+        blocks.clear();
         translator.clear();
         Arrays.fill(recentRegions, null);
         used = 0;
+        report();
+    }
+
+    /** The CPU will not run again. */
+    public void close() {
+        budget.report(holder, 0);
+    }
+
+    /** From now on the two use each other's translations. */
+    public void shareWith(CodeCache parent) {
+        translator.library = parent.translator.library;
     }
 
     /** Housekeeping, while no code is running. */
     public void attend() {
-        used += translator.attend();
+        int cost = translator.attend();
+        used += cost;
         if (used > capacity) {
             clear();
+        } else if (isReportDue()) {
+            report();
         }
     }
 
@@ -222,9 +279,18 @@ public final class CodeCache {
 
     private void charge(int cost) {
         used += cost;
-        if (used > capacity) {
+        if (isReportDue()) {
             cpu.attention = true;
         }
+    }
+
+    private boolean isReportDue() {
+        return used - reported > capacity / REPORTS;
+    }
+
+    private void report() {
+        reported = used;
+        budget.report(holder, used);
     }
 
     private void drop(CodePage page, int from, int to) {

@@ -4,8 +4,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The plan of a translation: blocks, in any pages, and the edges between them. Once planned, it does not change. */
+/** The plan of a translation: blocks, in any pages, and the edges between them. They do not change. */
 final class Region {
+    static final int NO_ENTRY = -1;
+
     /** A block's place in a region. A successor is null where control leaves the region. */
     static final class Node {
         final Block block;
@@ -25,8 +27,8 @@ final class Region {
         final boolean isMostlyTaken;
         boolean startsTrace;
 
-        /** Whether the block is entered here from now on. */
-        boolean isEntry;
+        /** If the block is entered here from now on, its number in the switch that the region's code starts with. */
+        int entry = NO_ENTRY;
 
         int predecessors;
         final boolean groupsAccesses;
@@ -38,12 +40,16 @@ final class Region {
         }
     }
 
+    /** Once the region is in use. This is what keeps it in the {@link Library}. */
+    @Nullable
+    Translation translation;
+
     private final List<Node> nodes;
     private final List<Node> entries;
 
     Region(List<Node> nodes) {
         this.nodes = nodes;
-        this.entries = nodes.stream().filter(node -> node.isEntry).toList();
+        this.entries = nodes.stream().filter(node -> node.entry != NO_ENTRY).toList();
     }
 
     List<Node> nodes() {

@@ -48,33 +48,36 @@ final class RegionCompiler {
     private static final ClassDesc REGION_OP = Emitter.describe(RegionOp.class);
 
     private final CodeBuilder code;
+    private final Region region;
     private final Mode mode;
     private final RegionExits exits;
     private final Map<Node, Label> labels = new HashMap<>();
     private final Set<Node> written = new HashSet<>();
     private final Queue<Runnable> pending = new ArrayDeque<>();
 
-    private RegionCompiler(CodeBuilder code, Mode mode, List<Op> exits) {
+    private RegionCompiler(CodeBuilder code, Region region, Mode mode, List<Way> ways) {
         this.code = code;
+        this.region = region;
         this.mode = mode;
-        this.exits = new RegionExits(code, exits);
+        this.exits = new RegionExits(code, ways);
     }
 
     /** The region's code, or null if it is too long for HotSpot to compile. */
-    static @Nullable RegionOp compile(Region region) {
+    static @Nullable Translation compile(Region region) {
         Mode mode = new Mode(region.nodes().getFirst().block.mode);
-        List<Op> exits = new ArrayList<>();
+        List<Way> ways = new ArrayList<>();
         byte[] classFile = OpClasses.build("Region_" + Long.toHexString(region.address()), RegionOp.class, code -> {
-            exits.clear(); // the class-file API may ask for the code twice
-            new RegionCompiler(code, mode, exits).write(region);
+            ways.clear(); // the class-file API may ask for the code twice
+            new RegionCompiler(code, region, mode, ways).write();
         });
         if (classFile.length > HUGE_METHOD && longestMethod(classFile) > HUGE_METHOD) {
             return null;
         }
-        RegionOp op = OpClasses.instantiate(classFile, RegionOp.class);
-        op.exits = exits.toArray(Op[]::new);
-        op.successors = new RegionOp[exits.size()];
-        return op;
+        return new Translation(
+                OpClasses.instantiate(classFile, RegionOp.class),
+                mode.bits(),
+                region.nodes().stream().map(Translation.Source::new).toList(),
+                List.copyOf(ways));
     }
 
     private static int longestMethod(byte[] classFile) {
@@ -85,9 +88,9 @@ final class RegionCompiler {
                 .orElse(0);
     }
 
-    private void write(Region region) {
+    private void write() {
         List<SwitchCase> cases = new ArrayList<>();
-        region.entries().forEach(node -> cases.add(SwitchCase.of(cases.size(), label(node))));
+        region.entries().forEach(node -> cases.add(SwitchCase.of(node.entry, label(node))));
         Label noEntry = code.newLabel();
         code.aload(0).getfield(REGION_OP, "entry", CD_int).tableswitch(noEntry, cases);
         code.labelBinding(noEntry).aconst_null().areturn();
@@ -118,7 +121,7 @@ final class RegionCompiler {
         }
         Ending ending = new Ending.Next();
         for (Instruction instruction : Decoders.instructions(block)) {
-            ir.allowDetour(node.groupsAccesses ? exits.detour(block, (int) instruction.getIP()) : null);
+            ir.allowDetour(node.groupsAccesses ? exits.detour(way(node, Way.Kind.DETOUR, instruction.getIP())) : null);
             ending = Lifter.lift(ir, mode, instruction);
         }
         if (ending instanceof Ending.Left) {
@@ -135,7 +138,7 @@ final class RegionCompiler {
         Edge edge = edge(node, taken);
         Node target = edge.target;
         if (target == null && block.callsAndReturnsInPage()) {
-            ir.exit(exits.call(edge.link, afterReturn(node)), returnAddress(ir, block));
+            ir.exit(exits.call(edge.way, afterReturn(node)), returnAddress(ir, block));
             return null;
         }
         if (target != null && !target.startsTrace) {
@@ -146,19 +149,24 @@ final class RegionCompiler {
         return null;
     }
 
-    private record Edge(Link link, @Nullable Node target) {}
+    private record Edge(Way way, @Nullable Node target) {}
 
-    private static Edge edge(Node node, boolean taken) {
+    private Edge edge(Node node, boolean taken) {
+        Link link = Objects.requireNonNull(taken ? node.block.taken() : node.block.fallThrough());
         return taken
-                ? new Edge(Objects.requireNonNull(node.block.taken()), node.taken)
-                : new Edge(Objects.requireNonNull(node.block.fallThrough()), node.fallThrough);
+                ? new Edge(way(node, Way.Kind.TAKEN, link.offset), node.taken)
+                : new Edge(way(node, Way.Kind.FALL_THROUGH, link.offset), node.fallThrough);
+    }
+
+    private Way way(Node node, Way.Kind kind, long offset) {
+        return new Way(region.nodes().indexOf(node), kind, offset);
     }
 
     private void sideExit(Ir ir, Value condition, Edge edge) {
         Node target = edge.target;
         if (target == null) {
-            ir.exitIf(condition, exits.through(edge.link));
-        } else if (edge.link.staysInPage && !written.contains(target)) {
+            ir.exitIf(condition, exits.through(edge.way));
+        } else if (edge.way.staysInPage() && !written.contains(target)) {
             ir.exitIf(condition, new Exit.To(label(target)));
         } else {
             ir.exitIf(condition, new Exit.To(stub(edge)));
@@ -168,22 +176,22 @@ final class RegionCompiler {
     private void jump(Ir ir, Edge edge) {
         Node target = edge.target;
         if (target == null) {
-            ir.exit(exits.through(edge.link));
+            ir.exit(exits.through(edge.way));
             return;
         }
         if (written.contains(target)) {
-            ir.exitIf(ir.call(ATTENTION), exits.through(edge.link));
+            ir.exitIf(ir.call(ATTENTION), exits.through(edge.way));
         }
         enterPage(ir, edge, target);
         ir.exit(new Exit.To(label(target)));
     }
 
     private void enterPage(Ir ir, Edge edge, Node target) {
-        if (!edge.link.staysInPage) {
+        if (!edge.way.staysInPage()) {
             Value base =
-                    ir.get(Slots.CODE_BASE).add(Block.pageOf(edge.link.offset)).zeroExtend(mode.codeSize());
+                    ir.get(Slots.CODE_BASE).add(Block.pageOf(edge.way.offset())).zeroExtend(mode.codeSize());
             Value found = ir.call(FETCH_ADDRESS, base);
-            ir.exitIf(found.isNotEqual(ir.constant(Block.pageOf(target.block.address))), exits.through(edge.link));
+            ir.exitIf(found.isNotEqual(ir.constant(Block.pageOf(target.block.address))), exits.through(edge.way));
             ir.set(Slots.CODE_BASE, base);
         }
     }
@@ -216,7 +224,7 @@ final class RegionCompiler {
         if (call.returnSite != null) {
             return label(call.returnSite);
         }
-        return stub(new Edge(new Link(block.address, block.mode, (long) block.offset() + block.bytes.length), null));
+        return stub(new Edge(way(call, Way.Kind.AFTER_RETURN, (long) block.offset() + block.bytes.length), null));
     }
 
     /** A trace that does nothing but follow an edge. */

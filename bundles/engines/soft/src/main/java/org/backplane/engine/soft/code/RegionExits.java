@@ -26,12 +26,12 @@ final class RegionExits {
     private static final MethodTypeDesc FINISH = MethodTypeDesc.of(CD_boolean, CD_long, OpClasses.OP, PROCESSOR);
 
     private final CodeBuilder code;
-    private final List<Op> exits;
+    private final List<Way> exits;
     private final Label chain;
     private final Label detour;
     private final Label lookUp;
 
-    RegionExits(CodeBuilder code, List<Op> exits) {
+    RegionExits(CodeBuilder code, List<Way> exits) {
         this.code = code;
         this.exits = exits;
         this.chain = code.newLabel();
@@ -40,14 +40,13 @@ final class RegionExits {
     }
 
     /** By a link. */
-    Exit through(Link link) {
+    Exit through(Way way) {
         return new Exit.Through(_ ->
-                code.aload(0).loadConstant(link.offset).loadConstant(add(link)).goto_(chain));
+                code.aload(0).loadConstant(way.offset()).loadConstant(add(way)).goto_(chain));
     }
 
-    Exit detour(Block block, int offset) {
-        return new Exit.Through(
-                _ -> code.loadConstant(add(new Detour(block, offset))).goto_(detour));
+    Exit detour(Way way) {
+        return new Exit.Through(_ -> code.loadConstant(add(way)).goto_(detour));
     }
 
     /** To the address that is the argument. */
@@ -56,15 +55,15 @@ final class RegionExits {
     }
 
     /** A direct call, whose argument is the return address. */
-    Exit call(Link link, Label afterReturn) {
+    Exit call(Way way, Label afterReturn) {
         return new Exit.Through(_ -> {
-            int exit = add(link);
+            int exit = add(way);
             Label asJump = code.newLabel();
-            code.aload(0).loadConstant(link.offset).loadConstant(exit).aload(CPU_LOCAL);
+            code.aload(0).loadConstant(way.offset()).loadConstant(exit).aload(CPU_LOCAL);
             code.invokevirtual(REGION_OP, "call", CALL).dup().ifnull(asJump);
             runCallee(afterReturn);
             code.labelBinding(asJump).pop().pop2();
-            code.aload(0).loadConstant(link.offset).loadConstant(exit).goto_(chain);
+            code.aload(0).loadConstant(way.offset()).loadConstant(exit).goto_(chain);
         });
     }
 
@@ -105,7 +104,7 @@ final class RegionExits {
         code.invokevirtual(CODE_CACHE, "jump", JUMP).areturn();
     }
 
-    private int add(Op exit) {
+    private int add(Way exit) {
         exits.add(exit);
         return exits.size() - 1;
     }

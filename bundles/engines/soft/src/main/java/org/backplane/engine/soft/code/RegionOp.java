@@ -12,12 +12,10 @@ import org.jspecify.annotations.Nullable;
  * going by a link and a block would cost two more.
  */
 abstract class RegionOp extends Op {
-    private static final int NO_ENTRY = -1;
-
     /** More calls than HotSpot wants to see before it compiles a method for the first time. */
     private static final int WARM_UP_CALLS = 272;
 
-    int entry = NO_ENTRY;
+    int entry = Region.NO_ENTRY;
 
     /** The key of the block that this enters, while it is in use. */
     long key = Block.DROPPED;

@@ -147,11 +147,12 @@ final class RegionPlanner {
                 predictReturns(nodes.get(likelyTarget(node.block.taken())), site, new HashSet<>());
             }
         }
+        int entries = 0;
         for (Node node : nodes.values()) {
             long fromOutside = runs(node.block) - inflow.getOrDefault(node, 0L);
             node.startsTrace |=
                     node.predecessors != 1 || (!node.block.isClaimed && fromOutside > runs(node.block) / 16);
-            node.isEntry = node.startsTrace && !node.block.isClaimed;
+            node.entry = node.startsTrace && !node.block.isClaimed ? entries++ : Region.NO_ENTRY;
         }
     }
 

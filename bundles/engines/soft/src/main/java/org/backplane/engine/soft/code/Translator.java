@@ -1,5 +1,6 @@
 package org.backplane.engine.soft.code;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -16,7 +17,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Picks hot blocks, has their regions compiled, hottest first, and puts the results in place. */
+/**
+ * Picks hot blocks, has their regions compiled, hottest first, and puts the results in place.
+ * A block that a relative has translated already takes that translation, and much sooner.
+ */
 final class Translator {
     private static final Logger LOG = LoggerFactory.getLogger(Translator.class);
 
@@ -26,7 +30,13 @@ final class Translator {
     /** What a translated instruction costs the JVM, in the units of the cache's bound. */
     private static final int COST_PER_INSTRUCTION = 4;
 
-    private record Compiled(Region region, @Nullable RegionOp code) {}
+    /** How often a block runs before it is worth decoding the rest of a translation that exists. */
+    private static final int WARM = 32;
+
+    private record Compiled(Region region, @Nullable Translation code, int generation) {}
+
+    /** That of the whole family of forks. Other threads read it to join. */
+    volatile Library library = new Library();
 
     private final Processor cpu;
     private final Tiers tiers;
@@ -34,7 +44,11 @@ final class Translator {
     private final CodePages pages;
     private final List<Block> candidates = new ArrayList<>();
     private final Queue<Compiled> finished = new ConcurrentLinkedQueue<>();
+    private final Queue<Block> borrowers = new ArrayDeque<>();
     private int inFlight;
+
+    /** Counts the times that all code was dropped. */
+    private int generation;
 
     Translator(Processor cpu, Tiers tiers, BlockTable blocks, CodePages pages) {
         this.cpu = cpu;
@@ -43,8 +57,17 @@ final class Translator {
         this.pages = pages;
     }
 
-    void cool(Block block) {
+    /** Starts the count of a new block. */
+    void welcome(Block block) {
+        block.coolness = mayBorrow(block) ? Math.min(WARM, tiers.threshold()) : tiers.threshold();
+    }
+
+    private void cool(Block block) {
         block.coolness = tiers.threshold();
+    }
+
+    private boolean mayBorrow(Block block) {
+        return !block.isUnlikeRelatives && library.find(block.key) != null;
     }
 
     /** Notes a block that has become hot, and says whether there is something to do about it now. */
@@ -52,12 +75,20 @@ final class Translator {
         if (tiers.threshold() == 0 || block.isClaimed || !new Mode(block.mode).chains()) {
             return false;
         }
+        if (mayBorrow(block)) {
+            return borrowers.add(block);
+        }
         candidates.add(block);
         return inFlight < MAX_IN_FLIGHT;
     }
 
     /** Starts and installs translations, and returns the cost of those installed. */
     int attend() {
+        for (Block block = borrowers.poll(); block != null; block = borrowers.poll()) {
+            if (!block.isClaimed && !block.isDropped() && !borrow(block)) {
+                cool(block);
+            }
+        }
         int cost = 0;
         while (true) {
             Compiled compiled = finished.poll();
@@ -72,6 +103,8 @@ final class Translator {
 
     void clear() {
         candidates.clear();
+        borrowers.clear();
+        generation++;
     }
 
     /** Takes some of the regions that touch a page out of use. */
@@ -84,27 +117,59 @@ final class Translator {
         }
     }
 
+    /** Puts the library's translation for a block in place, if this CPU has all the code that it was made from. */
+    private boolean borrow(Block seed) {
+        Translation translation = mayBorrow(seed) ? library.find(seed.key) : null;
+        if (translation == null) {
+            return false;
+        }
+        List<Region.Node> nodes = new ArrayList<>();
+        for (Translation.Source source : translation.sources()) {
+            Block block = cpu.code.counterpart(source, translation.mode());
+            if (block == null) {
+                seed.isUnlikeRelatives = true;
+                return false;
+            }
+            block.isUngrouped |= !source.groupsAccesses;
+            Region.Node node = new Region.Node(block);
+            node.entry = block.isClaimed ? Region.NO_ENTRY : source.entry;
+            nodes.add(node);
+        }
+        Region region = new Region(nodes);
+        claim(region);
+        putInPlace(region, translation);
+        return true;
+    }
+
+    private void claim(Region region) {
+        region.entries().forEach(node -> node.block.isClaimed = true);
+        coolInterior(region);
+    }
+
     private boolean startHottest() {
         candidates.removeIf(block -> block.coolness > 0 || block.isClaimed || block.isDropped());
         if (candidates.isEmpty()) {
             return false;
         }
         Block hottest = Collections.min(candidates, Comparator.comparingInt(block -> block.coolness));
+        if (borrow(hottest)) {
+            return true;
+        }
         Region region = new RegionPlanner(blocks, tiers.threshold())
                 .plan(hottest, Objects.requireNonNull(pages.get(hottest.address)).blocks);
-        region.entries().forEach(node -> node.block.isClaimed = true);
-        coolInterior(region);
+        claim(region);
         inFlight++;
-        tiers.compiler().execute(() -> compile(region));
+        int planned = generation;
+        tiers.background().execute(() -> compile(region, planned));
         return true;
     }
 
-    private void compile(Region region) {
-        RegionOp code = null;
+    private void compile(Region region, int planned) {
+        Translation code = null;
         try {
             code = RegionCompiler.compile(region);
             if (code != null) {
-                code.warmUp(cpu);
+                code.prototype().warmUp(cpu);
             }
         } catch (RuntimeException | LinkageError e) {
             LOG.warn(
@@ -112,17 +177,20 @@ final class Translator {
                     Long.toHexString(region.address()),
                     e);
         }
-        finished.add(new Compiled(region, code));
+        finished.add(new Compiled(region, code, planned));
         cpu.attention = true;
     }
 
     private int install(Compiled compiled) {
         Region region = compiled.region();
+        if (compiled.generation() != generation) {
+            return 0;
+        }
         if (region.isStale()) {
             release(region);
             return 0;
         }
-        RegionOp code = compiled.code();
+        Translation code = compiled.code();
         if (code == null) {
             // Half as much is tried next. A block that fails on its own stays claimed, and so interpreted.
             if (region.nodes().size() > 1) {
@@ -132,17 +200,22 @@ final class Translator {
             return 0;
         }
         coolInterior(region);
-        List<Region.Node> entries = region.entries();
-        for (int i = 0; i < entries.size(); i++) {
-            Block block = entries.get(i).block;
-            block.setTranslated(code.entry(i, block.key));
+        putInPlace(region, code);
+        library.add(code);
+        return COST_PER_INSTRUCTION * region.instructionCount();
+    }
+
+    private void putInPlace(Region region, Translation translation) {
+        region.translation = translation;
+        RegionOp code = translation.instantiate(region);
+        for (Region.Node node : region.entries()) {
+            node.block.setTranslated(code.entry(node.entry, node.block.key));
         }
         forEachPage(region, page -> {
             if (!page.regions.contains(region)) {
                 page.regions.add(region);
             }
         });
-        return COST_PER_INSTRUCTION * region.instructionCount();
     }
 
     /** A block inside a region needs one of its own only if it gets hot again by other ways. */

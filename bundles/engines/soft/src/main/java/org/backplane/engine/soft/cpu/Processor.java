@@ -3,6 +3,7 @@ package org.backplane.engine.soft.cpu;
 import org.backplane.api.engine.CpuState;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.code.Calls;
+import org.backplane.engine.soft.code.CodeBudget;
 import org.backplane.engine.soft.code.CodeCache;
 import org.backplane.engine.soft.code.Tiers;
 import org.backplane.engine.soft.ir.Helper;
@@ -96,13 +97,13 @@ public final class Processor {
 
     public volatile boolean interruptPending;
 
-    public Processor(int index, SystemBus bus, Tiers tiers) {
+    public Processor(int index, SystemBus bus, Tiers tiers, CodeBudget.Holder holder) {
         this.index = index;
         this.revocations = new Revocations(this);
         this.bus = new Bus(index, bus, revocations);
         this.mmu = new Mmu(this);
         this.tlb = mmu.currentTlb();
-        this.code = new CodeCache(this, tiers);
+        this.code = new CodeCache(this, tiers, holder);
         this.segments = new Segments(this);
         this.interrupts = new Interrupts(this);
         this.farTransfers = new FarTransfers(this);

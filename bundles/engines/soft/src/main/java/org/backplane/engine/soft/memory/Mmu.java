@@ -5,6 +5,7 @@ import static org.backplane.engine.soft.memory.Tlb.PAGE_MASK;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
+import org.backplane.api.engine.CpuState;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.ControlBits;
 import org.backplane.engine.soft.cpu.Processor;
@@ -171,9 +172,13 @@ public final class Mmu {
         return walker.loadPdptes(cr3);
     }
 
-    /** For a CPU that gets a whole new state. */
-    public void reset() {
-        walker.forgetPdptes();
+    public void save(CpuState state) {
+        state.pdptes = walker.pdptes.clone();
+    }
+
+    /** Also forgets all that it knew about memory. */
+    public void load(CpuState state) {
+        walker.pdptes = state.pdptes.clone();
         physical.written(0, 1L << PHYSICAL_ADDRESS_BITS);
         physical.forget(0, 1L << PHYSICAL_ADDRESS_BITS);
         flushAll();

@@ -5,7 +5,6 @@ import org.backplane.api.engine.SystemBus;
 import org.backplane.engine.soft.cpu.ControlBits;
 import org.backplane.engine.soft.cpu.Fault;
 import org.backplane.engine.soft.cpu.Processor;
-import org.jspecify.annotations.Nullable;
 
 /** Walks 32-bit, PAE and four-level page tables, checks rights, and sets the accessed and dirty bits. */
 final class PageWalker {
@@ -41,8 +40,8 @@ final class PageWalker {
     private final Processor cpu;
     private final PhysicalMemory memory;
 
-    /** The top level of PAE paging, which the CPU keeps in registers. A saved state lacks it. */
-    private long @Nullable [] pdptes;
+    /** The top level of PAE paging, which the CPU keeps in registers; empty until it is first needed. */
+    long[] pdptes = {};
 
     PageWalker(Processor cpu, PhysicalMemory memory) {
         this.cpu = cpu;
@@ -114,12 +113,8 @@ final class PageWalker {
         return valid;
     }
 
-    void forgetPdptes() {
-        pdptes = null;
-    }
-
     private long[] pdptes() {
-        if (pdptes == null) {
+        if (pdptes.length == 0) {
             pdptes = readPdptes(cpu.cr3);
         }
         return pdptes;

@@ -71,6 +71,20 @@ public final class PhysicalMemory {
         }
     }
 
+    /** Whether memory has a part of an array at an address, within one page. */
+    public boolean holds(long address, byte[] bytes, int from, int to) {
+        long host = hostAddress(address & PAGE_MASK, false);
+        if (host == NOT_RAM) {
+            return false;
+        }
+        long start = host + (address & ~PAGE_MASK) - from;
+        int same = from;
+        while (same < to && HostMemory.getByte(start + same) == bytes[same]) {
+            same++;
+        }
+        return same == to;
+    }
+
     /** A page has started or stopped holding code, or standing for zeros. */
     public void updateWatch(long page) {
         cpu.bus.watchWrites(page, cpu.code.holdsCode(page) || zeroPages.contains(page));

@@ -32,7 +32,7 @@ public final class Tlb {
     final long[] entries = new long[(DATA_ENTRIES + CODE_ENTRIES) * STRIDE];
 
     /** The entries that a change of address space must drop, so that it costs only as much as was used. */
-    private final int[] listed = new int[DATA_ENTRIES + CODE_ENTRIES];
+    private final char[] listed = new char[DATA_ENTRIES + CODE_ENTRIES];
 
     private int listedCount;
 
@@ -71,7 +71,7 @@ public final class Tlb {
     private void put(int entry, long readTag, long writeTag, long delta, long physicalPage, boolean global) {
         long isListed = entries[entry + ORIGIN] & LISTED;
         if (!global && isListed == 0) {
-            listed[listedCount++] = entry;
+            listed[listedCount++] = (char) entry;
             isListed = LISTED;
         }
         entries[entry + READ_TAG] = readTag;

@@ -21,8 +21,8 @@ import org.backplane.engine.soft.memory.Mmu;
 
 /** CR0 to CR8. */
 public final class ControlRegisters {
-    private static final long CR0_DEFINED = 0x3f | CR0_WP | CR0_AM | CR0_NW | CR0_CD | CR0_PG;
-    private static final long CR4_OFFERED = ControlBits.CR4_TSD
+    static final long CR0_DEFINED = 0x3f | CR0_WP | CR0_AM | CR0_NW | CR0_CD | CR0_PG;
+    static final long CR4_OFFERED = ControlBits.CR4_TSD
             | ControlBits.CR4_DE
             | ControlBits.CR4_PSE
             | CR4_PAE

@@ -65,12 +65,16 @@ public final class DebugRegisters {
         if (index >= STATUS && value >>> 32 != 0) {
             throw Fault.generalProtection();
         }
-        registers[index] = switch (index) {
+        registers[index] = withFixedBits(index, value);
+        derive();
+    }
+
+    private static long withFixedBits(int index, long value) {
+        return switch (index) {
             case STATUS -> (value & STATUS_WRITABLE) | STATUS_ALWAYS_SET;
             case CONTROL -> (value & CONTROL_WRITABLE) | CONTROL_ALWAYS_SET;
             default -> value;
         };
-        derive();
     }
 
     /** Whether the next instruction must run on its own. */
@@ -174,12 +178,14 @@ public final class DebugRegisters {
 
     public void save(CpuState state) {
         System.arraycopy(registers, 0, state.debugRegisters, 0, registers.length);
+        state.pendingDebugTrap = pending;
+        state.debugShadow = postponed;
     }
 
     public void load(CpuState state) {
-        System.arraycopy(state.debugRegisters, 0, registers, 0, registers.length);
-        pending = 0;
-        postponed = false;
+        Arrays.setAll(registers, index -> withFixedBits(index, state.debugRegisters[index]));
+        pending = state.pendingDebugTrap & (int) STATUS_WRITABLE;
+        postponed = state.debugShadow;
         derive();
     }
 

@@ -34,8 +34,9 @@ public final class FlagInstructions {
             return false;
         }
         cpu.slots[Slots.CONTROL_FLAGS] |= Rflags.IF;
-        cpu.interruptShadow =
-                cpu.interruptPending || cpu.stepping || nextOffset > SystemBus.PAGE_SIZE - Processor.MAX_INSTRUCTION_LENGTH;
+        cpu.interruptShadow = cpu.interruptPending
+                || cpu.stepping
+                || nextOffset > SystemBus.PAGE_SIZE - Processor.MAX_INSTRUCTION_LENGTH;
         return cpu.interruptShadow;
     }
 

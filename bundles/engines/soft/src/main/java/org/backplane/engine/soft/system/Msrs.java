@@ -2,6 +2,7 @@ package org.backplane.engine.soft.system;
 
 import static org.backplane.engine.soft.cpu.Fault.require;
 
+import java.util.Arrays;
 import org.backplane.api.board.LocalApic;
 import org.backplane.api.engine.CpuState;
 import org.backplane.engine.soft.cpu.ControlBits;
@@ -60,6 +61,8 @@ public final class Msrs {
      * GDS_NO, RFDS_NO and ITS_NO.
      */
     private static final long NO_SPECULATION = 0x4000_0000_0d10_e17bL;
+
+    static final long EFER_WRITABLE = ControlBits.EFER_SCE | ControlBits.EFER_LME | ControlBits.EFER_NXE;
 
     private static final long FEATURE_CONTROL_LOCKED = 1;
     private static final long FAST_STRINGS = 1;
@@ -126,6 +129,10 @@ public final class Msrs {
             case IA32_DEBUGCTL, IA32_MCG_STATUS -> require(value == 0);
             default -> require(set(index, value));
         }
+    }
+
+    static boolean isSaved(int index) {
+        return Arrays.stream(SAVED).anyMatch(saved -> saved == index);
     }
 
     public void save(CpuState state) {
@@ -216,10 +223,9 @@ public final class Msrs {
     }
 
     private void writeEfer(long value) {
-        long writable = ControlBits.EFER_SCE | ControlBits.EFER_LME | ControlBits.EFER_NXE;
-        require((value & ~(writable | ControlBits.EFER_LMA)) == 0);
+        require((value & ~(EFER_WRITABLE | ControlBits.EFER_LMA)) == 0);
         require((cpu.cr0 & ControlBits.CR0_PG) == 0 || ((value ^ cpu.efer) & ControlBits.EFER_LME) == 0);
-        cpu.efer = (cpu.efer & ControlBits.EFER_LMA) | (value & writable);
+        cpu.efer = (cpu.efer & ControlBits.EFER_LMA) | (value & EFER_WRITABLE);
         cpu.mmu.flushAll();
     }
 

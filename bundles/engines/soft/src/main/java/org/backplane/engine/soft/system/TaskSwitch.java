@@ -141,6 +141,8 @@ final class TaskSwitch {
         }
         Segments.loadNull(cpu.ldtr, (int) fields[tss.ldt()] & 0xffff);
         cpu.cpl = cpu.hasFlag(Rflags.VM) ? 3 : cpu.cs.selector & 3;
+        cpu.ss.attributes |=
+                cpu.cpl << Segment.DPL_SHIFT; // a saved state has the CPL only here, also if SS fails to load
         cpu.debugRegisters.enterTask(traps);
         if (tss.isWide() && (cpu.cr0 & ControlBits.CR0_PG) != 0) {
             cpu.controlRegisters.loadCr3(cr3);

@@ -2,6 +2,7 @@ package org.backplane.engine.soft.x87;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import org.backplane.api.engine.CpuState;
 import org.backplane.engine.soft.simd.Mxcsr;
 
 /**
@@ -22,14 +23,18 @@ public final class FxsaveImage {
     private FxsaveImage() {}
 
     /** Writes the wide layout, with all 16 XMM registers. */
-    public static void save(X87 unit, Mxcsr mxcsr, long[] xmm, byte[] image) {
-        ByteBuffer.wrap(image).order(ByteOrder.LITTLE_ENDIAN).asLongBuffer().put(save(unit, mxcsr, xmm, true));
+    public static void save(X87 unit, Mxcsr mxcsr, long[] xmm, CpuState state) {
+        ByteBuffer.wrap(state.fpu).order(ByteOrder.LITTLE_ENDIAN).asLongBuffer().put(save(unit, mxcsr, xmm, true));
+        state.fpuCodeSelector = unit.instructionSelector;
+        state.fpuDataSelector = unit.dataSelector;
     }
 
-    public static void restore(X87 unit, Mxcsr mxcsr, long[] xmm, byte[] image) {
+    public static void restore(X87 unit, Mxcsr mxcsr, long[] xmm, CpuState state) {
         long[] words = new long[ALL_WORDS];
-        ByteBuffer.wrap(image).order(ByteOrder.LITTLE_ENDIAN).asLongBuffer().get(words);
+        ByteBuffer.wrap(state.fpu).order(ByteOrder.LITTLE_ENDIAN).asLongBuffer().get(words);
         restore(unit, mxcsr, xmm, words, true);
+        unit.instructionSelector = (char) state.fpuCodeSelector;
+        unit.dataSelector = (char) state.fpuDataSelector;
     }
 
     public static long[] save(X87 unit, Mxcsr mxcsr, long[] xmm, boolean wide) {

@@ -225,7 +225,9 @@ class MovingPagesTest {
             assertThat(registers).isEqualTo(still.run());
             assertThat(program.mmioWrites).hasSize(turns).isEqualTo(still.mmioWrites);
             assertThat(program.mmioReads).isEqualTo(turns);
-            assertThat(program.ram().mismatch(still.ram())).as("the first difference").isEqualTo(-1);
+            assertThat(program.ram().mismatch(still.ram()))
+                    .as("the first difference")
+                    .isEqualTo(-1);
         }
     }
 }

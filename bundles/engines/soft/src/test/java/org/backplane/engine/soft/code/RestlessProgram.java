@@ -139,6 +139,7 @@ final class RestlessProgram extends Program {
             free.add(old.fill(POISON));
         }
         writable[number] = forWriting;
-        frames[number] = forWriting || contents.mismatch(ZEROS) >= 0 ? free.remove().copyFrom(contents) : null;
+        frames[number] =
+                forWriting || contents.mismatch(ZEROS) >= 0 ? free.remove().copyFrom(contents) : null;
     }
 }

@@ -1,5 +1,7 @@
 package org.backplane.engine.soft.code;
 
+import java.util.concurrent.Executor;
+
 /** The ways to run code, in all of which a program must do the same. */
 enum Tier {
     INTERPRETED(0),
@@ -19,6 +21,10 @@ enum Tier {
     }
 
     Tiers withCapacity(int capacity) {
-        return new Tiers(HANDLERS, threshold, Runnable::run, capacity);
+        return with(Runnable::run, capacity, new CodeBudget(Long.MAX_VALUE));
+    }
+
+    Tiers with(Executor background, int capacity, CodeBudget budget) {
+        return new Tiers(HANDLERS, threshold, background, capacity, budget);
     }
 }

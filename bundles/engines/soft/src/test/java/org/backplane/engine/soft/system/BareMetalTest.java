@@ -17,6 +17,8 @@ import org.backplane.engine.soft.code.Tiers;
 import org.junit.jupiter.api.DynamicNode;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Runs the programs of {@code bare-metal/}, whose cases check the system side of a CPU against the Intel SDM. QEMU runs
@@ -25,6 +27,7 @@ import org.junit.jupiter.api.io.TempDir;
 class BareMetalTest {
     private static final Path SOURCES = Path.of("src/test/resources/bare-metal");
     private static final int LIMIT_SECONDS = 120;
+    private static final int LIMIT_STEPS = 10_000_000;
 
     private final Handlers handlers = new Handlers();
 
@@ -40,6 +43,14 @@ class BareMetalTest {
     Stream<DynamicNode> translated() throws IOException {
         return programs(
                 source -> MultibootMachine.run(assemble(source), Tiers.translatingAtOnce(handlers, 1), LIMIT_SECONDS));
+    }
+
+    /** These have the state that no register shows: debug traps that wait, and the entries that PAE paging has loaded. */
+    @ParameterizedTest
+    @ValueSource(strings = {"debug32.asm", "debug64.asm", "pae.asm", "tasks.asm"})
+    void aSaveAndARestoreBetweenInstructionsChangeNothing(String name) throws IOException, InterruptedException {
+        check(MultibootMachine.runRestoring(
+                assemble(SOURCES.resolve(name)), Tiers.interpreting(handlers), LIMIT_STEPS));
     }
 
     @TestFactory
