@@ -94,6 +94,12 @@ final class VirtualCpus implements Processors {
         throw refusal;
     }
 
+    void shareCodeWith(VirtualCpus parent) {
+        for (int index = 0; index < cpus.size(); index++) {
+            cpus.get(index).shareCodeWith(parent.cpu(index));
+        }
+    }
+
     String engine() {
         return engine;
     }

@@ -218,6 +218,7 @@ public final class VirtualMachine implements Machine {
                 new ConfigNode(name, settings.toNode(cpus.engine(), List.of()).values(), List.of()));
         try (MachineImage image = capture(Occasion.FORK)) {
             try {
+                fork.cpus.shareCodeWith(cpus);
                 fork.chassis.ram.adopt(image.memory());
                 fork.load(image.state(), Occasion.FORK);
             } finally {
