@@ -12,6 +12,7 @@ import java.util.function.Supplier;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.Sizes;
 import org.backplane.api.memory.Priority;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The accounts: the platform's limit, what is promised to whom, and who waits for memory. It decides at once and never
@@ -31,6 +32,7 @@ final class Overcommit {
     private final Map<GuestRam, Optional<String>> waiting = new LinkedHashMap<>();
 
     private final Set<Priority> askers = EnumSet.noneOf(Priority.class);
+    private @Nullable GuestRam helper;
     private long limit;
     private boolean isLimitChosen;
 
@@ -119,13 +121,21 @@ final class Overcommit {
         if (hasPlentyFor(bytes)) {
             return true;
         }
-        boolean granted = room() >= bytes || !ram.settings.overcommit();
+        boolean granted = room() >= bytes + (ram.equals(helper) ? 0 : margin() / 4) || !ram.settings.overcommit();
         if (!granted && waiting.putIfAbsent(ram, Optional.empty()) == null) {
             ram.tenant.setStalled(true);
         }
         askers.add(ram.settings.priority());
         onPressure.run();
         return granted;
+    }
+
+    /** A guest needs a few pages to fill its balloon, so the last of the room is for the one that is doing that. */
+    synchronized void setHelper(@Nullable GuestRam ram) {
+        helper = ram;
+        if (ram != null && room() >= Pages.bytes(HandyPages.BATCH) && waiting.remove(ram, Optional.empty())) {
+            ram.tenant.setStalled(false);
+        }
     }
 
     /** The highest priority that waits, or has asked for scarce memory since the last call. With none, the limit asks. */

@@ -46,7 +46,7 @@ final class Relief {
                                 .reversed()))
                 .toList();
         for (GuestRam ram : byPriority) {
-            if (isShort() && canHelp(ram)) {
+            if (isShort() && ram.tenant.isRunning()) {
                 squeeze(ram);
             }
         }
@@ -95,7 +95,17 @@ final class Relief {
             return;
         }
         LOG.info("Memory is short, so {} is asked for a balloon of {}", ram.tenant.name(), Sizes.format(target));
-        balloon.setPolicyTarget(target);
+        accounts.setHelper(ram);
+        try {
+            balloon.setPolicyTarget(target);
+            awaitBalloon(ram, target);
+        } finally {
+            accounts.setHelper(null);
+        }
+    }
+
+    private void awaitBalloon(GuestRam ram, long target) throws InterruptedException {
+        Ballooning balloon = ram.ballooning();
         long size = balloon.bytes();
         long lastGrowth = System.nanoTime();
         while (isShort()

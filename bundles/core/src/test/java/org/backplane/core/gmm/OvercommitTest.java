@@ -81,6 +81,28 @@ class OvercommitTest extends WithMachines {
     }
 
     @Test
+    void aGuestGetsThePagesThatItNeedsToFillItsBalloon() {
+        gmm.setLimit(128 * MIB);
+        FakeMachine low = machine("memory=96M", "priority=low");
+        FakeMachine asker = machine("memory=96M");
+        low.fill(0, 80 * MIB, 1);
+        List<Boolean> helperStalled = new CopyOnWriteArrayList<>();
+        low.ram.ballooning().attach(_ -> {
+            if (!helperStalled.isEmpty()) {
+                return;
+            }
+            await().until(() -> asker.stalled);
+            low.fill(80 * MIB, 4096, 2);
+            helperStalled.add(low.stalled);
+            low.ram.ballooning().inflate(0, 40 * MIB);
+        });
+
+        fillAsACpu(asker, 60 * MIB, 3);
+
+        assertThat(helperStalled).startsWith(false);
+    }
+
+    @Test
     void nobodyIsBalloonedForALowerPriority() {
         FakeMachine normal = machine("memory=48M");
         FakeMachine asker = machine("memory=48M", "priority=low");
