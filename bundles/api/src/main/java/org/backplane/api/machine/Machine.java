@@ -1,6 +1,7 @@
 package org.backplane.api.machine;
 
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -86,6 +87,14 @@ public interface Machine {
 
     /** Where it came from, if it was migrated here. */
     Optional<InetSocketAddress> migratedFrom();
+
+    /**
+     * Writes the machine as it is now to a file, for {@link Machines#open}. It stands still only while its state is
+     * captured. The file appears whole or not at all, and only its owner can read it.
+     *
+     * @throws BadInputException if no file can be at that path
+     */
+    void save(Path file);
 
     /** Completes when the machine is off, its console has been drained, and it has given back all that it held. */
     CompletionStage<Ending> ending();

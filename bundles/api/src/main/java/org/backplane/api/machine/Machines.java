@@ -1,5 +1,6 @@
 package org.backplane.api.machine;
 
+import java.nio.file.Path;
 import java.util.List;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
@@ -28,6 +29,13 @@ public interface Machines {
      * @throws BadInputException if the port cannot be had
      */
     Receiver receive(Reception reception);
+
+    /**
+     * Opens a file that {@link Machine#save} wrote, and checks all of it.
+     *
+     * @throws BadInputException with the cause, if it is no saved state, or is cut off, damaged or of a newer format
+     */
+    SavedMachine open(Path file);
 
     /** The machines that are not off, oldest first. */
     List<Machine> list();

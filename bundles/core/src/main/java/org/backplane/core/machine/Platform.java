@@ -1,5 +1,6 @@
 package org.backplane.core.machine;
 
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -15,6 +16,7 @@ import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.Machines;
 import org.backplane.api.machine.Receiver;
 import org.backplane.api.machine.Reception;
+import org.backplane.api.machine.SavedMachine;
 import org.backplane.api.machine.TypeReport;
 import org.backplane.api.memory.MemoryManager;
 import org.backplane.core.gate.Proxies;
@@ -23,6 +25,7 @@ import org.backplane.core.gate.Waiting;
 import org.backplane.core.gmm.Gmm;
 import org.backplane.core.migration.PortReceiver;
 import org.backplane.core.pdm.Environment;
+import org.backplane.core.saved.SavedStates;
 import org.backplane.core.types.Catalog;
 import org.backplane.core.types.Offer;
 import org.slf4j.Logger;
@@ -77,6 +80,11 @@ public final class Platform implements Machines, AutoCloseable {
         PortReceiver receiver = PortReceiver.open(this, reception);
         receivers.add(receiver);
         return receiver;
+    }
+
+    @Override
+    public SavedMachine open(Path file) {
+        return SavedStates.open(this, file);
     }
 
     @Override

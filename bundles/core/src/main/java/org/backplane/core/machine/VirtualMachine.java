@@ -1,6 +1,7 @@
 package org.backplane.core.machine;
 
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -41,6 +42,7 @@ import org.backplane.core.pdm.Devices;
 import org.backplane.core.pdm.Environment;
 import org.backplane.core.pdm.Replacement;
 import org.backplane.core.pdm.Reports;
+import org.backplane.core.saved.SavedStates;
 import org.backplane.core.types.Catalog;
 import org.backplane.core.types.Offer;
 import org.slf4j.Logger;
@@ -200,6 +202,11 @@ public final class VirtualMachine implements Machine {
     @Override
     public Optional<InetSocketAddress> migratedFrom() {
         return custody.origin();
+    }
+
+    @Override
+    public void save(Path file) {
+        SavedStates.save(this, file);
     }
 
     @Override

@@ -1,11 +1,13 @@
 package org.backplane.core.osgi;
 
+import java.nio.file.Path;
 import java.util.List;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Machines;
 import org.backplane.api.machine.Receiver;
 import org.backplane.api.machine.Reception;
+import org.backplane.api.machine.SavedMachine;
 import org.backplane.api.machine.TypeReport;
 import org.backplane.api.memory.MemoryManager;
 import org.backplane.core.machine.Platform;
@@ -45,6 +47,11 @@ public final class PlatformComponent implements Machines {
     @Override
     public Receiver receive(Reception reception) {
         return platform.receive(reception);
+    }
+
+    @Override
+    public SavedMachine open(Path file) {
+        return platform.open(file);
     }
 
     @Override

@@ -14,8 +14,8 @@ import org.backplane.api.config.Config;
 import org.backplane.api.config.ConfigNode;
 
 /** A machine whose CPU is a TLB and no more: it keeps every host address until it is told to forget it. */
-final class FakeMachine implements Tenant {
-    final GuestRam ram;
+public final class FakeMachine implements Tenant {
+    public final GuestRam ram;
     final Dma dma;
     final List<MemoryRange> watchedWrites = new CopyOnWriteArrayList<>();
     volatile boolean stalled;
@@ -25,7 +25,7 @@ final class FakeMachine implements Tenant {
     private final Map<Long, Long> writable = new HashMap<>();
     private long requests;
 
-    FakeMachine(Gmm gmm, String name, String... settings) {
+    public FakeMachine(Gmm gmm, String name, String... settings) {
         this.name = name;
         Map<String, String> values =
                 ConfigNode.of(name).withSettings(List.of(settings)).values();

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.config.Key;
@@ -51,6 +52,9 @@ public final class MachineFactory {
 
     /** A machine that waits for {@link #powerOn}, so that its console can be watched from the first byte. */
     public Machine create(MachineOptions options) throws IOException, InterruptedException {
+        if (options.restore != null) {
+            return new Restoring(catalog, options, options.restore).restore(UnaryOperator.identity());
+        }
         ConfigNode hardware = hardware(options);
         if (options.kernel != null) {
             return machines.create(hardware.with(ownKernel(options, options.kernel)));
@@ -60,6 +64,9 @@ public final class MachineFactory {
 
     /** Starts the demo guest with a command channel. A reboot ends the machine, so that nobody waits for ever. */
     public Commanded startCommanded(MachineOptions options) throws IOException, InterruptedException {
+        if (options.restore != null) {
+            return restoreCommanded(options, options.restore);
+        }
         if (!options.bootsDemoGuest()) {
             throw new BadInputException("commands run in the demo guest, so they do not go with --kernel");
         }
@@ -85,31 +92,43 @@ public final class MachineFactory {
     }
 
     public void powerOn(Machine machine, MachineOptions options) {
-        if (options.paused) {
+        if (machine.status() == Machine.Status.PAUSED) {
+            if (!options.paused) {
+                machine.resume();
+            }
+        } else if (options.paused) {
             machine.pause();
         } else {
             machine.powerOn();
         }
     }
 
+    private Commanded restoreCommanded(MachineOptions options, String file) throws IOException {
+        Machine machine = new Restoring(catalog, options, file).restore(root -> root.with("no-reboot", "on"));
+        try {
+            CommandChannel channel = takeOverCommands(machine)
+                    .orElseThrow(() -> new BadInputException(file
+                            + " holds a machine that was started without a command, so it has no way to take one;"
+                            + " send the command to its console, on standard input"));
+            powerOn(machine, options);
+            return new Commanded(machine, channel);
+        } catch (IOException | RuntimeException e) {
+            machine.powerOff();
+            throw e;
+        }
+    }
+
     /** All but what boots. It comes first, so that a slip is reported before a guest is downloaded. */
     private ConfigNode hardware(MachineOptions options) {
-        ConfigNode root = new ConfigNode(options.name, options.memoryPolicy(), List.of());
+        if (options.trust) {
+            throw new BadInputException("--trust is about a saved machine, so it needs --restore");
+        }
+        ConfigNode root = options.applyTo(ConfigNode.of("default"));
         if (options.memory != null) {
             root = root.with("memory", Sizes.format(MEMORY.parse(options.memory)));
         }
         if (options.cpus != null) {
             root = root.with("cpus", options.cpus);
-        }
-        if (options.noReboot) {
-            root = root.with("no-reboot", "on");
-        }
-        if (options.engine != null) {
-            ConfigNode engine = ConfigNode.parse(options.engine);
-            root = root.with("engine", engine.name());
-            for (var setting : engine.values().entrySet()) {
-                root = root.with("engine." + setting.getKey(), setting.getValue());
-            }
         }
         for (ConfigNode uart : SerialPorts.devices(options.serialPorts, end -> catalog.resolve(Kind.DRIVER, end))) {
             root = root.with(uart);

@@ -1,19 +1,43 @@
 package org.backplane.frontends.common;
 
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import org.backplane.api.config.BadInputException;
+import org.backplane.api.config.ConfigNode;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
 
 /** The options of {@code run} and {@code vm:start}, as a picocli mixin. {@link MachineFactory} gives them meaning. */
 public final class MachineOptions {
-    @Option(names = "--name", paramLabel = "NAME", description = "The machine's name. Default: default.")
-    String name = "default";
+    /** These change nothing that a guest can see, so they also go with a machine whose hardware is given. */
+    private static final Set<String> NOT_HARDWARE = Set.of(
+            "--name",
+            "--page-fusion",
+            "--priority",
+            "--no-overcommit",
+            "--large-pages",
+            "--engine",
+            "--no-reboot",
+            "--paused",
+            "--restore",
+            "--trust");
+
+    @Spec
+    @SuppressWarnings("NullAway.Init")
+    CommandSpec spec;
+
+    @Option(names = "--name", paramLabel = "NAME", description = "The machine's name. Default: default, or the saved name.")
+    @Nullable
+    String name;
 
     @Option(names = "--memory", paramLabel = "SIZE", description = "Guest RAM, such as 256M or 2G. Default: 512M.")
     @Nullable
@@ -103,6 +127,18 @@ public final class MachineOptions {
                     + " and later. {chain} in a value stands for the chain's name.")
     List<String> filters = new ArrayList<>();
 
+    @Option(
+            names = "--restore",
+            paramLabel = "FILE",
+            description = "Continue a machine that vm:save wrote. Its hardware comes from the file.")
+    @Nullable
+    String restore;
+
+    @Option(
+            names = "--trust",
+            description = "Let a machine that another user saved use the files and ports that it names.")
+    boolean trust;
+
     @Option(names = "--no-reboot", description = "End the machine when the guest reboots.")
     boolean noReboot;
 
@@ -135,7 +171,32 @@ public final class MachineOptions {
         return values;
     }
 
+    /** The names of those that were given and that describe hardware, or what it boots. */
+    public List<String> hardwareOptions() {
+        return spec.options().stream()
+                .filter(option -> !option.typedValues().isEmpty())
+                .map(OptionSpec::longestName)
+                .filter(option -> !NOT_HARDWARE.contains(option))
+                .toList();
+    }
+
+    /** A machine's root with the name that was given, if any, and with what was said about how the host runs it. */
+    ConfigNode applyTo(ConfigNode root) {
+        Map<String, String> values = new LinkedHashMap<>(root.values());
+        values.putAll(memoryPolicy());
+        if (noReboot) {
+            values.put("no-reboot", "on");
+        }
+        if (engine != null) {
+            ConfigNode chosen = ConfigNode.parse(engine);
+            values.keySet().removeIf(key -> key.startsWith("engine."));
+            values.put("engine", chosen.name());
+            chosen.values().forEach((key, value) -> values.put("engine." + key, value));
+        }
+        return new ConfigNode(name == null ? root.name() : name, values, root.children());
+    }
+
     public boolean bootsDemoGuest() {
-        return kernel == null;
+        return kernel == null && restore == null;
     }
 }

@@ -93,6 +93,13 @@ final class VmCommands {
         call.machine(vm).powerOff();
     }
 
+    @Command(description = "Write a machine to a file, for --restore. The machine goes on.")
+    void save(
+            @Parameters(paramLabel = "VM", description = VM) String vm,
+            @Parameters(paramLabel = "FILE", description = "The file to write or replace.") String file) {
+        call.machine(vm).save(call.session().currentDir().resolve(file));
+    }
+
     @Command(description = "Connect to a machine's console. Ctrl-A c comes back.")
     void console(@Parameters(paramLabel = "VM", description = VM) String vm) {
         call.session().put(GogoSession.CONSOLE_REQUEST, call.machine(vm).name());
