@@ -1,41 +1,34 @@
 package org.backplane.devices.boot;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.util.List;
+import java.nio.file.Path;
 import java.util.Optional;
-import org.backplane.api.board.BoardContext;
-import org.backplane.api.board.MemoryRange;
 import org.backplane.api.config.BadInputException;
-import org.backplane.api.config.Config;
 import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceContext;
 import org.backplane.api.state.State;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Stands in for firmware and a boot loader: each reset puts the kernel and its initrd in RAM, and points the CPU at it. */
+/**
+ * Stands in for firmware and a boot loader: each reset puts the kernel and its initrd in RAM, and points the CPU at it.
+ * A machine that comes from stored state has its kernel in RAM already, so it does without the files until it reboots.
+ */
 final class DirectBoot implements Device {
-    private static final int PAGE_SIZE = 4096;
-    private static final long MIB = 1 << 20;
+    private static final Logger LOG = LoggerFactory.getLogger(DirectBoot.class);
+    private static final int BAD_INPUT_STATUS = 2;
 
-    private final BoardContext board;
-    private final BootMemory memory;
-    private final Kernel kernel;
-    private final Optional<Extent> initrd;
-    private final byte[] commandLine;
+    private final Runnable boot;
 
     DirectBoot(DeviceContext context, UnpackedKernels unpacked) {
-        Config config = context.config();
-        board = context.board();
-        memory = new BootMemory(context.memory(), board.ram());
-        ImageFile file = ImageFile.open(context, "kernel", config.get(DirectBootType.KERNEL));
-        kernel = recognise(file, context, unpacked);
-        initrd = place(file, config.find(DirectBootType.INITRD).map(path -> ImageFile.open(context, "initrd", path)));
-        commandLine = kernel.commandLine(config.get(DirectBootType.APPEND)).getBytes(UTF_8);
-        if (commandLine.length > kernel.commandLineLimit()) {
-            throw new BadInputException("the kernel's command line has %d bytes, and this kernel takes at most %d"
-                    .formatted(commandLine.length, kernel.commandLineLimit()));
+        Optional<Path> kernel = context.config().find(DirectBootType.KERNEL);
+        if (context.arrival().isEmpty()) {
+            Path path = kernel.orElseThrow(() -> new BadInputException(
+                    "needs the key 'kernel' (" + DirectBootType.KERNEL.description() + ")"));
+            boot = new BootFiles(context, path, unpacked)::load;
+        } else {
+            boot = kernel.map(path -> openIfThere(context, path, unpacked))
+                    .orElseGet(() -> giveUp(context, "it was restored without its kernel's file; see --trust"));
         }
-        context.info("protocol", kernel::protocol);
     }
 
     @Override
@@ -45,58 +38,22 @@ final class DirectBoot implements Device {
 
     @Override
     public void reset() {
-        for (Extent extent : kernel.extents()) {
-            memory.load(extent);
-            board.shareModule("kernel", extent.address(), extent.memorySize());
-        }
-        initrd.ifPresent(memory::load);
-        memory.writeText(BootMemory.COMMAND_LINE, commandLine);
-        board.startAt(kernel.handOver(memory, initrd.map(Extent::range).orElse(new MemoryRange(0, 0))));
+        boot.run();
     }
 
-    private static Kernel recognise(ImageFile file, DeviceContext context, UnpackedKernels unpacked) {
-        if (BzImage.isOne(file)) {
-            BzImage packed = BzImage.read(file);
-            return context.config().get(DirectBootType.UNPACK)
-                    ? unpacked.open(context, packed).map(packed::unpackedAs).orElse(packed)
-                    : packed;
+    private static Runnable openIfThere(DeviceContext context, Path kernel, UnpackedKernels unpacked) {
+        try {
+            return new BootFiles(context, kernel, unpacked)::load;
+        } catch (BadInputException e) {
+            return giveUp(context, String.valueOf(e.getMessage()));
         }
-        Optional<Kernel> multiboot = MultibootImage.find(file);
-        if (multiboot.isPresent()) {
-            return multiboot.get();
-        }
-        if (Elf.isOne(file)) {
-            return PvhKernel.read(file);
-        }
-        throw file.refuse(file.size() == 0 ? "is empty" : "is not a bzImage, a PVH ELF or a Multiboot image");
     }
 
-    /** Checks that everything fits, and puts the initrd as high as the kernel can reach it. */
-    private Optional<Extent> place(ImageFile kernelFile, Optional<ImageFile> initrdFile) {
-        List<Extent> extents = kernel.extents();
-        for (Extent extent : extents) {
-            if (extent.address() < BootMemory.HIGH_MEMORY && extent.range().end() > BootMemory.COMMAND_LINE) {
-                throw kernelFile.refuse(
-                        "asks for address 0x%x, where boot data and the BIOS area lie".formatted(extent.address()));
-            }
-        }
-        long initrdRoom = alignUp(initrdFile.map(ImageFile::size).orElse(0L), PAGE_SIZE);
-        long needed = alignUp(Math.max(kernel.end(), BootMemory.HIGH_MEMORY), PAGE_SIZE) + initrdRoom;
-        String doesNotFit = (initrdFile.isPresent() ? "and its initrd do" : "does") + " not fit in ";
-        if (needed > kernel.addressLimit()) {
-            throw kernelFile.refuse(
-                    doesNotFit + "the first %dM of RAM, as they must".formatted(kernel.addressLimit() / MIB));
-        }
-        if (needed > memory.lowRamEnd()) {
-            throw kernelFile.refuse(doesNotFit
-                    + "%dM of RAM; give the machine more than %dM"
-                            .formatted(memory.lowRamEnd() / MIB, Math.ceilDiv(needed, MIB)));
-        }
-        long top = Math.min(memory.lowRamEnd(), kernel.addressLimit()) & -PAGE_SIZE;
-        return initrdFile.map(file -> file.extent(0, file.size(), top - initrdRoom, file.size()));
-    }
-
-    private static long alignUp(long value, long alignment) {
-        return (value + alignment - 1) & -alignment;
+    private static Runnable giveUp(DeviceContext context, String why) {
+        context.info("cannot reboot", () -> why);
+        return () -> {
+            LOG.error("{} cannot reboot: {}", context.machineName(), why);
+            context.board().requestExit(BAD_INPUT_STATUS);
+        };
     }
 }
