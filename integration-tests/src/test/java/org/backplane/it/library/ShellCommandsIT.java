@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.backplane.api.machine.Machine.Status;
+import org.backplane.api.machine.Machines;
 import org.backplane.frontends.common.Shell;
 import org.backplane.it.Build;
 import org.backplane.it.EchoKernel;
@@ -74,6 +75,36 @@ class ShellCommandsIT {
                 .filter(item -> item.get("name").getAsString().equals(name))
                 .findFirst()
                 .orElseThrow();
+    }
+
+    @Test
+    void snapshotsShowAsATreeAndARevertKeepsTheConsole() throws Exception {
+        shell("vm:snapshot box first; vm:snapshot box second; pdm:insert box serial0 rot13");
+        shell("vm:revert box first; vm:snapshot box 'third one'");
+
+        assertThat(shell("vm:snapshots box").lines().skip(1).map(line -> line.replaceAll("  +\\d.*", "")))
+                .containsExactly("first", "  second", "  third one *");
+        JsonObject third = named("third one", json("vm:snapshots box"));
+        assertThat(third.get("parent").getAsString()).isEqualTo("first");
+        assertThat(third.get("current").getAsBoolean()).isTrue();
+        guest.type("plain\n");
+        guest.waitFor("plain");
+        assertThat(shell("vm:snapshot --delete box second; vm:snapshots box")).doesNotContain("second");
+        assertThat(backplane.shell("vm:revert box second").errors()).contains("valid: first, third one");
+    }
+
+    @Test
+    void aForkHasAConsoleOfItsOwn() throws Exception {
+        assertThat(shell("vm:fork box twin")).isEqualTo("twin");
+
+        try (Guest twin = backplane.adopt(backplane.service(Machines.class).get("twin"))) {
+            twin.type("one\n");
+            guest.type("other\n");
+            twin.waitFor("one");
+            guest.waitFor("other");
+            assertThat(twin.console()).doesNotContain("other");
+            assertThat(guest.console()).doesNotContain("one");
+        }
     }
 
     @Test
