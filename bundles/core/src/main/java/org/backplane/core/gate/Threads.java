@@ -10,6 +10,15 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes the core's threads, and describes them. */
 public final class Threads {
+    /** A thread that ends with one action, and that nobody interrupts. */
+    private static final class Errand extends Thread {
+        Errand(String name, Runnable action) {
+            super(null, action, name, 0, false);
+            setDaemon(true);
+            setContextClassLoader(Threads.class.getClassLoader());
+        }
+    }
+
     private Threads() {}
 
     /** A daemon that inherits nothing from its creator that could pin a bundle's class loader. */
@@ -31,11 +40,15 @@ public final class Threads {
 
     /**
      * Runs an action on a thread of its own, and waits for its result or its exception. What a bundle's code leaves in
-     * ThreadLocals goes with that thread, and an interrupt of the caller cannot close the bundle's channels.
+     * ThreadLocals goes with that thread, and an interrupt of the caller cannot close the bundle's channels. A caller that
+     * is on such a thread already runs the action itself, since on a busy host each hand-over waits for a CPU.
      */
     public static <T> T callOnNew(String name, Supplier<T> action) {
+        if (Thread.currentThread() instanceof Errand) {
+            return action.get();
+        }
         try {
-            return CompletableFuture.supplyAsync(action, body -> start(name, body))
+            return CompletableFuture.supplyAsync(action, body -> new Errand(name, body).start())
                     .join();
         } catch (CompletionException e) {
             if (e.getCause() instanceof RuntimeException thrown) {

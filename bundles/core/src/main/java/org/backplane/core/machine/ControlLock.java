@@ -22,12 +22,16 @@ final class ControlLock {
         return chassis.locks.isAnyHeldByCurrentThread();
     }
 
-    /** Runs an action under the lock. The caller's thread never runs a bundle's code: see {@link Threads#callOnNew}. */
-    <T> T call(Supplier<T> action) {
+    void requireOutsideCallbacks() {
         if (isInsideCallback()) {
             throw new MachineException(
                     chassis.machineName + " cannot be controlled from a callback of its own devices");
         }
+    }
+
+    /** Runs an action under the lock. The caller's thread never runs a bundle's code: see {@link Threads#callOnNew}. */
+    <T> T call(Supplier<T> action) {
+        requireOutsideCallbacks();
         if (lock.isHeldByCurrentThread()) {
             return action.get();
         }

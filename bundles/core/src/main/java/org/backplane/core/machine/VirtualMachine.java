@@ -221,22 +221,8 @@ public final class VirtualMachine implements Machine {
 
     @Override
     public VirtualMachine fork(String name) {
-        VirtualMachine fork = platform.prepare(
-                new ConfigNode(name, settings.toNode(cpus.engine(), List.of()).values(), List.of()));
-        try (MachineImage image = capture(Occasion.FORK)) {
-            try {
-                fork.cpus.shareCodeWith(cpus);
-                fork.chassis.ram.adopt(image.memory());
-                fork.load(image.state(), Occasion.FORK);
-            } finally {
-                discard(image.state());
-            }
-            fork.resume();
-            return fork;
-        } catch (RuntimeException | Error e) {
-            fork.powerOff();
-            throw e;
-        }
+        control.requireOutsideCallbacks();
+        return Threads.callOnNew(name() + "/fork", () -> buildFork(name));
     }
 
     @Override
@@ -407,6 +393,26 @@ public final class VirtualMachine implements Machine {
                 throw e;
             }
         });
+    }
+
+    /** Holds one machine's lock at a time, so this machine goes on while its fork is built. */
+    private VirtualMachine buildFork(String name) {
+        VirtualMachine fork = platform.prepare(
+                new ConfigNode(name, settings.toNode(cpus.engine(), List.of()).values(), List.of()));
+        try (MachineImage image = capture(Occasion.FORK)) {
+            try {
+                fork.cpus.shareCodeWith(cpus);
+                fork.chassis.ram.adopt(image.memory());
+                fork.load(image.state(), Occasion.FORK);
+            } finally {
+                discard(image.state());
+            }
+            fork.resume();
+            return fork;
+        } catch (RuntimeException | Error e) {
+            fork.powerOff();
+            throw e;
+        }
     }
 
     private void finish(Devices.Removal removal) {

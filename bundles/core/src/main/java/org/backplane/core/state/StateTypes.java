@@ -20,6 +20,14 @@ public final class StateTypes {
     private static final Set<Class<?>> WHOLE_NUMBERS =
             Set.of(byte.class, short.class, int.class, long.class, Byte.class, Short.class, Integer.class, Long.class);
 
+    /** Kept with each class, so it goes when a bundle's class does. */
+    private static final ClassValue<List<Field>> FIELDS = new ClassValue<>() {
+        @Override
+        protected List<Field> computeValue(Class<?> type) {
+            return findFields(type);
+        }
+    };
+
     private StateTypes() {}
 
     /**
@@ -48,16 +56,7 @@ public final class StateTypes {
 
     /** The fields that are state, inherited ones among them. */
     static List<Field> fields(Class<?> type) {
-        List<Field> fields = new ArrayList<>();
-        for (Class<?> level = type; level != null; level = level.getSuperclass()) {
-            for (Field field : level.getDeclaredFields()) {
-                if ((field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) == 0 && !field.isSynthetic()) {
-                    field.setAccessible(true);
-                    fields.add(field);
-                }
-            }
-        }
-        return fields;
+        return FIELDS.get(type);
     }
 
     static @Nullable Object valueOf(Field field, Object holder) {
@@ -92,5 +91,18 @@ public final class StateTypes {
             case GenericArrayType array -> array.getGenericComponentType();
             default -> Objects.requireNonNull(rawClass(arrayOrList).getComponentType());
         };
+    }
+
+    private static List<Field> findFields(Class<?> type) {
+        List<Field> fields = new ArrayList<>();
+        for (Class<?> level = type; level != null; level = level.getSuperclass()) {
+            for (Field field : level.getDeclaredFields()) {
+                if ((field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) == 0 && !field.isSynthetic()) {
+                    field.setAccessible(true);
+                    fields.add(field);
+                }
+            }
+        }
+        return List.copyOf(fields);
     }
 }
