@@ -33,6 +33,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class Link implements AutoCloseable {
     private static final String PROTOCOL = "TLSv1.3";
+
+    /** HotSpot reaches its fast code for ChaCha20 within megabytes, and for AES-GCM only after hundreds of them. */
+    private static final List<String> SUITES = List.of("TLS_CHACHA20_POLY1305_SHA256", "TLS_AES_128_GCM_SHA256");
+
     private static final int BUFFER = 64 << 10;
     private static final int HEADER = 1 + Integer.BYTES;
 
@@ -49,6 +53,7 @@ final class Link implements AutoCloseable {
         peer = (InetSocketAddress) socket.getRemoteSocketAddress();
         socket.setTcpNoDelay(true);
         tls.setEnabledProtocols(new String[] {PROTOCOL});
+        tls.setEnabledCipherSuites(SUITES.toArray(String[]::new));
         InputStream input = tls.getInputStream();
         OutputStream output = tls.getOutputStream();
         watchdog = new Watchdog(socket, timeout);
