@@ -40,6 +40,8 @@ class BadInputIT {
             --initrd echo                            | --initrd        | --kernel
             --kernel echo -- true                    | --kernel        | demo guest
             --memroy 1G                              | --memroy        | --memory
+            --receive 0 --memory 1G                  | --memory        | sender
+            --receive 0 --secret-file absent         | absent          | no such file
             uname                                    | uname           | --
             """)
     void runExitsWithTwoAndNamesTheCauseAndTheCureInOneLine(String arguments, String cause, String cure)
