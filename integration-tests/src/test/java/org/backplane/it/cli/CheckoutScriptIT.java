@@ -76,6 +76,9 @@ class CheckoutScriptIT {
         }
         assertThat(version().errors()).isEmpty();
         assertThat(builds()).isEqualTo(1);
+        try (Stream<Path> files = Files.walk(checkout.resolve("target/builds"))) {
+            assertThat(files).as("the rehearsal's cache").anyMatch(file -> file.endsWith("lib/classes.aot"));
+        }
 
         Path source = Files.writeString(checkout.resolve("bundles/New.java"), "class New {}");
         version().text();

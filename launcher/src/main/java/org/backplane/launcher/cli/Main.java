@@ -43,7 +43,8 @@ public final class Main {
         CommandLine commands = new CommandLine(new Main())
                 .addSubcommand(new RunCommand(program))
                 .addSubcommand(new ShellCommand(program))
-                .addSubcommand(new DoctorCommand(program));
+                .addSubcommand(new DoctorCommand(program))
+                .addSubcommand(new RehearseCommand(program));
         int status = CommandLines.configure(commands)
                 .setOut(program.writer(program.screen()))
                 .setErr(program.writer(program.errors()))
