@@ -14,7 +14,7 @@ import org.osgi.service.component.annotations.Component;
 @Component
 public final class DirectBootType implements DeviceType {
     static final Key<Path> KERNEL =
-            Key.path("kernel", "a bzImage, a PVH ELF or a Multiboot image").optional();
+            Key.path("kernel", "a bzImage, a PVH ELF or a Multiboot image; needed to boot").optional();
     static final Key<Path> INITRD =
             Key.path("initrd", "an initial RAM disk, or a Multiboot module").optional();
     static final Key<String> APPEND =
