@@ -13,7 +13,7 @@ record Forks(BackplaneSide side) {
 
     String measure() throws IOException, InterruptedException {
         try (BackplaneGuest parent = side.launch(MachineFigures.USUAL_MEBIBYTES)) {
-            parent.prompt().await("# ");
+            parent.prompt().awaitBoot();
             Thread.sleep(MachineFigures.STEADY);
             // The first command of a platform also pays for loading the shell.
             parent.execute("vm:list");

@@ -37,7 +37,7 @@ record MachineFigures(List<Side.Emulator> sides, Path scratch) {
         Readings readings = new Readings();
         for (Side.Emulator side : sides) {
             try (LiveGuest guest = side.launch(mebibytes)) {
-                guest.prompt().await("# ");
+                guest.prompt().awaitBoot();
                 steps.take(side, guest, readings);
             }
         }

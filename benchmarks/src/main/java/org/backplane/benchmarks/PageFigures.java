@@ -9,6 +9,8 @@ import java.util.SplittableRandom;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Machines;
+import org.backplane.api.memory.FusionReport;
+import org.backplane.api.memory.MemoryManager;
 import org.backplane.testing.Backplane;
 
 /** What the memory manager spends on each page. The machines are in this JVM, have no guest, and are filled from here. */
@@ -50,16 +52,23 @@ final class PageFigures {
                 fusionRate(true));
     }
 
-    /** A new platform each time, so the rate includes the JVM's warm-up. */
+    /** The first pass of a new platform, so the rate includes the JVM's warm-up. */
     private static double fusionRate(boolean twins) throws IOException {
         try (Backplane backplane = Backplane.start()) {
+            MemoryManager gmm = backplane.service(MemoryManager.class);
+            gmm.setFusionBudget(0);
             for (int number = 0; number < 2; number++) {
                 ConfigNode config = ConfigNode.of("machine" + number).with("page-fusion", "on");
                 fill(machine(backplane, config, 1), twins ? 0 : number);
             }
             long start = System.nanoTime();
-            backplane.shell("gmm:fuse").text();
-            return 2 / (MachineFigures.millisSince(start) / 1000);
+            FusionReport pass = gmm.fuse();
+            double seconds = MachineFigures.millisSince(start) / 1000;
+            // Of two pages that differ but have the same hash, only one is fused with its twin.
+            if (twins ? pass.fusedPages() < 0.99 * PAGES_IN_A_GIBIBYTE : pass.fusedPages() > 0) {
+                throw new IOException("it fused " + pass.fusedPages() + " of " + pass.scannedPages() + " pages");
+            }
+            return pass.scannedPages() / seconds / PAGES_IN_A_GIBIBYTE;
         }
     }
 

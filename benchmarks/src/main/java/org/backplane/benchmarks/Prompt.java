@@ -26,6 +26,12 @@ final class Prompt {
         output.waitFor(Pattern.compile(text, Pattern.LITERAL), PATIENCE);
     }
 
+    /** The demo guest shows its prompt before it has loaded the drivers of its last two virtio devices. */
+    void awaitBoot() throws IOException, InterruptedException {
+        await("# ");
+        run("until [ $(ls -d /sys/bus/virtio/devices/*/driver | wc -l) = 2 ]; do sleep 0.1; done");
+    }
+
     void type(String line) throws IOException {
         input.write((line + "\n").getBytes(UTF_8));
         input.flush();

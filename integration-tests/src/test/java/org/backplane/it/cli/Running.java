@@ -14,15 +14,15 @@ import org.backplane.testing.Result;
 import org.backplane.testing.Transcript;
 
 /** A process under test, which is killed with its children if the test leaves it running. */
-final class Running implements AutoCloseable {
+public final class Running implements AutoCloseable {
     static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("backplane.patience", 240));
     private static final Pattern PROMPT = Pattern.compile("g! ");
 
-    final Process process;
-    final Transcript output;
-    final Transcript errors;
+    public final Process process;
+    public final Transcript output;
+    public final Transcript errors;
 
-    Running(ProcessBuilder builder) throws IOException {
+    public Running(ProcessBuilder builder) throws IOException {
         process = builder.start();
         output = Transcript.of(process.getInputStream());
         errors = Transcript.of(process.getErrorStream());
@@ -33,7 +33,7 @@ final class Running implements AutoCloseable {
     }
 
     /** The distribution's program, in {@code directory}, whose {@code home} folder is the home. */
-    static ProcessBuilder backplane(Path directory, String command, String... arguments) {
+    public static ProcessBuilder backplane(Path directory, String command, String... arguments) {
         List<String> words = new ArrayList<>(List.of(program().toString(), command, "--home", "home"));
         words.addAll(List.of(arguments));
         return new ProcessBuilder(words).directory(directory.toFile());
@@ -47,7 +47,7 @@ final class Running implements AutoCloseable {
         }
     }
 
-    static Result shell(Path directory, String line) throws IOException, InterruptedException {
+    public static Result shell(Path directory, String line) throws IOException, InterruptedException {
         return complete(backplane(directory, "shell", "-c", line), "");
     }
 
@@ -90,7 +90,7 @@ final class Running implements AutoCloseable {
         type(keys);
     }
 
-    Result finish() throws InterruptedException {
+    public Result finish() throws InterruptedException {
         if (!process.waitFor(PATIENCE)) {
             throw new AssertionError("it is still running, and has printed:\n" + output.text() + errors.text());
         }
