@@ -55,6 +55,7 @@ final class Incarnation {
     private boolean mayFinishLater;
     private volatile @Nullable String failure;
     private boolean failedOnInput;
+    private boolean loaded;
     private boolean active;
     private boolean missedReset;
 
@@ -278,7 +279,10 @@ final class Incarnation {
 
     /** Takes what {@link #save} gave, in place of anything loaded before. Only before activation. */
     void load(StateTree saved) {
-        StateReader.load(state, initialState);
+        if (loaded) {
+            StateReader.load(state, initialState);
+        }
+        loaded = true;
         StateReader.load(state, saved.get("state", StateTree.class));
         saved.get("resources", StateTree.class).fields().forEach((name, value) -> {
             Resource resource = resources.get(name);

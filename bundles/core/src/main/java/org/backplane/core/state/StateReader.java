@@ -69,7 +69,7 @@ public final class StateReader {
     @SuppressWarnings("ReferenceEquality") // Whether the very object was filled is the question.
     private void fillField(State state, Field field, Object stored, String path) {
         boolean isFinal = Modifier.isFinal(field.getModifiers());
-        Object present = StateTypes.valueOf(field, state);
+        Object present = isFinal || !field.getType().isPrimitive() ? StateTypes.valueOf(field, state) : null;
         // What a variable holds may be shared with a constant, so it is replaced. Nested state has an identity.
         Object value = read(field.getGenericType(), stored, isFinal || present instanceof State ? present : null, path);
         if (value == present) {

@@ -45,8 +45,10 @@ public final class Catalog {
                 .toList();
     }
 
-    public Optional<Offer> find(Offer.Kind kind, String name) {
-        return current(kind).stream().filter(offer -> offer.name().equals(name)).findFirst();
+    public synchronized Optional<Offer> find(Offer.Kind kind, String name) {
+        return current.stream()
+                .filter(offer -> offer.kind() == kind && offer.name().equals(name))
+                .findFirst();
     }
 
     /**
