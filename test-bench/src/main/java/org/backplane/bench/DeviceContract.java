@@ -4,15 +4,30 @@ import com.sun.management.UnixOperatingSystemMXBean;
 import java.lang.management.ManagementFactory;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import org.backplane.api.config.BadInputException;
 import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceType;
+import org.backplane.api.machine.Machine;
+import org.backplane.api.pdm.Occasion;
 import org.backplane.api.pdm.Trait;
+import org.backplane.api.state.StateTree;
+import org.backplane.core.gate.Threads;
+import org.backplane.core.gate.Waiting;
+import org.backplane.core.machine.MachineState;
+import org.backplane.core.machine.VirtualMachine;
 
 /**
  * What every device owes the core, checked by driving it with seeded random accesses:
@@ -29,6 +44,9 @@ public final class DeviceContract {
     private static final int STEPS = 1500;
     private static final int STEPS_BETWEEN_RELOADS = 11;
     private static final int STEPS_BETWEEN_REBUILDS = 61;
+    private static final int DAMAGES = 100;
+    private static final int STEPS_AFTER_DAMAGE = 40;
+    private static final Duration HANG = Duration.ofSeconds(15);
     private static final Duration PATIENCE = Duration.ofSeconds(3);
 
     private final DeviceType type;
@@ -50,6 +68,7 @@ public final class DeviceContract {
 
     public void check() {
         checkSavedState();
+        checkDamagedState();
         checkReset();
         checkTeardown();
     }
@@ -74,6 +93,26 @@ public final class DeviceContract {
                 }
                 compare(Step.LOOK_AT_EVERYTHING, steady, reloaded, "its state is saved and loaded");
             }
+        }
+    }
+
+    /**
+     * A number in stored state may be anything. The device may refuse it in {@code restored}, or fail over it later, but
+     * each of its callbacks returns, and its timers and tasks come to rest.
+     */
+    public void checkDamagedState() {
+        AtomicReference<String> trying = new AtomicReference<>("nothing");
+        FutureTask<Boolean> trial = new FutureTask<>(() -> loadDamagedStates(trying::set), true);
+        Thread thread = Threads.start("damaged state", trial);
+        String before;
+        do {
+            before = trying.get();
+        } while (!Waiting.forEnd(thread, HANG) && !trying.get().equals(before));
+        if (trial.state() != Future.State.SUCCESS) {
+            throw new AssertionError(
+                    "%s does not cope with stored state in which %s. Check that in restored().%n%s"
+                            .formatted(type.info().name(), trying.get(), trial.isDone() ? trial.exceptionNow() : Threads.stackOf(thread)),
+                    trial.isDone() ? trial.exceptionNow() : null);
         }
     }
 
@@ -107,6 +146,38 @@ public final class DeviceContract {
         require(() -> openFiles() <= files, "a file or a socket stays open; use context.hostResource");
     }
 
+    private void loadDamagedStates(Consumer<String> progress) {
+        List<Step> steps = scripts.getFirst().steps();
+        try (Subject subject = new Subject(type, settings, Bench.builder().containingFailures())) {
+            steps.forEach(subject::perform);
+            VirtualMachine machine = (VirtualMachine) subject.bench().machine();
+            MachineState good = machine.captureState(Occasion.SAVE);
+            List<Damage> damages = new ArrayList<>(Damage.to(good.hardware().get("devices", StateTree.class)));
+            Collections.shuffle(damages, new Random(0));
+            for (int index = 0; index < Math.min(damages.size(), Integer.getInteger("damages", DAMAGES)) && machine.status() != Machine.Status.OFF; index++) {
+                Damage damage = damages.get(index);
+                progress.accept(damage.where());
+                if (loads(machine, new MachineState(good.config(), good.hardware().with("devices", damage.result())))) {
+                    int first = index * STEPS_AFTER_DAMAGE % (steps.size() - STEPS_AFTER_DAMAGE);
+                    steps.subList(first, first + STEPS_AFTER_DAMAGE).forEach(subject::perform);
+                }
+            }
+        }
+    }
+
+    private static boolean loads(VirtualMachine machine, MachineState state) {
+        if (machine.status() == Machine.Status.RUNNING) {
+            machine.pause();
+        }
+        try {
+            machine.load(state, Occasion.SAVE);
+        } catch (BadInputException refused) {
+            return false;
+        }
+        machine.resume();
+        return true;
+    }
+
     /** Returns the last instance. The bench is out of reach by then. */
     private WeakReference<Device> useAndRemove() {
         try (Subject subject = start()) {
@@ -123,7 +194,7 @@ public final class DeviceContract {
     }
 
     private Subject start() {
-        return new Subject(type, settings);
+        return new Subject(type, settings, Bench.builder());
     }
 
     private void compare(Step step, Subject reference, Subject tried, String treatment) {

@@ -37,14 +37,13 @@ final class Subject implements AutoCloseable {
     private final String name;
     private final @Nullable Card card;
 
-    Subject(DeviceType type, List<String> settings) {
+    Subject(DeviceType type, List<String> settings, Bench.Builder builder) {
         DeviceType watched = Fixtures.device(type.info(), context -> {
             Device device = type.construct(context);
             instances.add(new WeakReference<>(device));
             return device;
         });
-        bench = Bench.builder()
-                .types(serialLine.type())
+        bench = builder.types(serialLine.type())
                 .device(watched, settings.toArray(String[]::new))
                 .start();
         DeviceReport report = bench.machine().devices().stream()
