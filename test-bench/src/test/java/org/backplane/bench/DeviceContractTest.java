@@ -80,6 +80,27 @@ class DeviceContractTest {
     }
 
     @Test
+    void anIndexThatStoredStateCanPutOutOfRangeIsCaughtUnlessItIsValidated() {
+        class Cursor implements State {
+            int index;
+        }
+        class ValidatedCursor extends Cursor {
+            @Override
+            public void validate() {
+                State.requireRange("index", index, 0, 3);
+            }
+        }
+        Function<Cursor, Function<DeviceContext, Device>> table = cursor -> context -> {
+            context.mmio(0xfed0_0000L, 4, Registers.of(32).readOnly(0, "entry", () -> "wxyz".charAt(cursor.index)));
+            return () -> cursor;
+        };
+
+        assertThatThrownBy(contract(context -> table.apply(new Cursor()).apply(context))::checkDamagedState)
+                .hasMessageContainingAll("state/index", "fails later");
+        contract(context -> table.apply(new ValidatedCursor()).apply(context)).checkDamagedState();
+    }
+
+    @Test
     void aSoundDevicePasses() {
         assertThatCode(contract(DeviceContractTest::sound)::check).doesNotThrowAnyException();
     }

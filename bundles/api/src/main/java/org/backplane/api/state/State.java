@@ -35,4 +35,19 @@ public interface State {
     default StateTree migrate(int version, StateTree stored) {
         return stored;
     }
+
+    /**
+     * Called once the fields have been filled from stored state, which may come from a damaged file. The core has checked
+     * their types, and the lengths of final arrays. Check here whatever is used as an index, a divisor or a bound.
+     *
+     * @throws IllegalArgumentException to refuse the state
+     */
+    default void validate() {}
+
+    /** For {@link #validate}: refuses a field whose value is not from {@code min} to {@code max}. */
+    static void requireRange(String field, long value, long min, long max) {
+        if (value < min || value > max) {
+            throw new IllegalArgumentException(field + " is " + value + ", and not from " + min + " to " + max);
+        }
+    }
 }

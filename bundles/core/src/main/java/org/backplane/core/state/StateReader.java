@@ -51,6 +51,11 @@ public final class StateReader {
                 fillField(state, field, value, path + "." + field.getName());
             }
         }
+        try {
+            state.validate();
+        } catch (IllegalArgumentException e) {
+            throw new StateException(path + ": " + e.getMessage(), e);
+        }
     }
 
     private static StateTree migrate(State state, StateTree stored, String path) {

@@ -29,4 +29,9 @@ public final class VirtioState implements State {
         interruptStatus = 0;
         queueSelect = 0;
     }
+
+    @Override
+    public void validate() {
+        State.requireRange("queueSelect", queueSelect, 0, 0xffff);
+    }
 }

@@ -10,6 +10,11 @@ final class ByteQueue implements State {
     private byte[] bytes = new byte[16];
     private int size;
 
+    @Override
+    public void validate() {
+        State.requireRange("size", size, 0, bytes.length);
+    }
+
     int size() {
         return size;
     }

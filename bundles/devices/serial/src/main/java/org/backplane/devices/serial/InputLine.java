@@ -19,6 +19,12 @@ final class InputLine {
         int length;
         int taken;
         long firstTakenAt;
+
+        @Override
+        public void validate() {
+            State.requireRange("length", length, 0, BURST_SIZE);
+            State.requireRange("taken", taken, 0, length);
+        }
     }
 
     private final InstanceContext context;

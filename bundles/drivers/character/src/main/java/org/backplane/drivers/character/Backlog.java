@@ -1,7 +1,6 @@
 package org.backplane.drivers.character;
 
 import java.nio.ByteBuffer;
-import java.util.Objects;
 import org.backplane.api.state.State;
 
 /** Bytes that one side has given and the other has not taken yet. They start at the start of the array. */
@@ -9,17 +8,17 @@ final class Backlog implements State {
     final byte[] bytes = new byte[16 * 1024];
     int size;
 
+    @Override
+    public void validate() {
+        State.requireRange("size", size, 0, bytes.length);
+    }
+
     /** Adds what there is room for, and returns how much. */
     int add(byte[] data, int offset, int length) {
         int count = Math.min(length, bytes.length - size);
         System.arraycopy(data, offset, bytes, size, count);
         size += count;
         return count;
-    }
-
-    /** For a size that comes from stored state. */
-    void check() {
-        Objects.checkIndex(size, bytes.length + 1);
     }
 
     void drop(int count) {

@@ -65,12 +65,6 @@ final class SocketDriver implements Driver, SerialConnector {
     }
 
     @Override
-    public void restored() {
-        backlogs.input.check();
-        backlogs.output.check();
-    }
-
-    @Override
     public int receive(byte[] data, int offset, int length) {
         if (backlogs.output.size == 0) {
             selector.wakeup();

@@ -64,6 +64,11 @@ final class KeyboardController implements Device {
         Controller() {
             ram[0] = TRANSLATE | MOUSE_DISABLED | SYSTEM_FLAG | KEYBOARD_INTERRUPT;
         }
+
+        @Override
+        public void validate() {
+            State.requireRange("awaitingArgumentOf", awaitingArgumentOf, 0, 0xff);
+        }
     }
 
     private final Controller state = new Controller();

@@ -48,6 +48,12 @@ final class Channel implements State {
     int latchedCount = NOT_LATCHED;
     int latchedStatus = NOT_LATCHED;
 
+    @Override
+    public void validate() {
+        State.requireRange("written", written, 0, 0x1_0000);
+        State.requireRange("loaded", loaded, 0, 0x1_0000);
+    }
+
     void writeControl(int value, long now) {
         if ((value & ACCESS) == 0) {
             latchCount(now);

@@ -68,6 +68,11 @@ final class Rtc implements Device {
 
         int flags;
         int index;
+
+        @Override
+        public void validate() {
+            State.requireRange("index", index, 0, CMOS_SIZE - 1);
+        }
     }
 
     private final Clock state = new Clock();
