@@ -108,8 +108,8 @@ class MigrationTest {
     void aGuestThatOutrunsTheLinkIsSlowedDownAndStillArrives() throws Exception {
         Machine machine = platforms.start(64);
 
-        MigrationReport report = machine.migrate(
-                platforms.direct().withRate(2 << 20).withDowntime(Duration.ofMillis(1)), Progress.NONE);
+        MigrationReport report =
+                machine.migrate(platforms.direct().withRate(2 << 20).withDowntime(Duration.ofMillis(1)), Progress.NONE);
 
         assertThat(report.throttlePercent()).isPositive();
         assertThat(report.rounds()).isBetween(3, 30);

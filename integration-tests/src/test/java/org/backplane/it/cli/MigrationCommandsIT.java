@@ -2,6 +2,7 @@ package org.backplane.it.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 import static org.backplane.it.EchoKernel.PROMPT;
 import static org.backplane.it.cli.Running.PATIENCE;
 
@@ -13,7 +14,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.awaitility.Awaitility;
 import org.backplane.it.EchoKernel;
 import org.backplane.testing.Result;
 import org.junit.jupiter.api.BeforeEach;
@@ -42,10 +42,19 @@ class MigrationCommandsIT {
         return source;
     }
 
+    private void assertSomebodyListensOnTheSocket() {
+        UnixDomainSocketAddress socket = UnixDomainSocketAddress.of(here.resolve("port"));
+        await().atMost(PATIENCE)
+                .ignoreExceptions()
+                .untilAsserted(() -> SocketChannel.open(socket).close());
+    }
+
     private void assertNoLogHolds(String secret) throws IOException {
         for (Path side : List.of(here, there)) {
             try (Stream<Path> logs = Files.list(side.resolve("home/logs"))) {
-                assertThat(logs).isNotEmpty().allSatisfy(log -> assertThat(log).content(UTF_8).doesNotContain(secret));
+                assertThat(logs)
+                        .isNotEmpty()
+                        .allSatisfy(log -> assertThat(log).content(UTF_8).doesNotContain(secret));
             }
         }
     }
@@ -76,10 +85,7 @@ class MigrationCommandsIT {
 
             target.type("after");
             target.expect("after");
-            Awaitility.await().atMost(PATIENCE).ignoreExceptions().until(() -> {
-                SocketChannel.open(UnixDomainSocketAddress.of(here.resolve("port"))).close();
-                return true;
-            });
+            assertSomebodyListensOnTheSocket();
             target.type(EchoKernel.EXIT);
             assertThat(target.finish().status()).isEqualTo(EchoKernel.EXIT_STATUS);
             assertThat(here.resolve("copy")).hasContent(PROMPT + "before after");
@@ -90,8 +96,9 @@ class MigrationCommandsIT {
     @Test
     void aScriptsPlatformOutlivesItsLineAndAMigrationEndsWithItsShell() throws Exception {
         Files.writeString(here.resolve("ballast"), "x".repeat(4 << 20));
-        try (Running target = new Running(Running.backplane(there, "shell", "-c", "vm:receive --secret s --name moved"));
-                Running source = startSource("--initrd", "ballast")) {
+        try (Running target =
+                        new Running(Running.backplane(there, "shell", "-c", "vm:receive --secret s --name moved"));
+                Running source = startSource("--initrd", "ballast", "--serial", "stdio", "--serial", "socket:port")) {
             String migrate = "vm:migrate default " + target.expect(WAITING).group(1) + " --secret s";
             try (Running slow = new Running(Running.backplane(here, "shell", "-c", migrate + " --rate 64K"))) {
                 slow.errors.waitFor(Pattern.compile("Copying memory, round 1"), PATIENCE);
@@ -99,6 +106,7 @@ class MigrationCommandsIT {
             target.errors.waitFor(Pattern.compile("no machine has come"), PATIENCE);
             source.type("still here");
             source.expect("still here");
+            assertSomebodyListensOnTheSocket();
 
             assertThat(Running.shell(here, migrate).text()).contains("default has moved to 127.0.0.1:");
 

@@ -129,7 +129,11 @@ final class RunCommand implements Callable<Integer> {
         String name = spec.commandLine().getParseResult().matchedOptionValue("--name", null);
         Machine machine;
         try (OpenReceiver open = OpenReceiver.open(
-                platform.service(Machines.class), address, secret, name, Path.of("").toAbsolutePath())) {
+                platform.service(Machines.class),
+                address,
+                secret,
+                name,
+                Path.of("").toAbsolutePath())) {
             platform.listen();
             open.announcement().forEach(line -> program.errors().println("backplane: " + line));
             machine = open.receiver().await();

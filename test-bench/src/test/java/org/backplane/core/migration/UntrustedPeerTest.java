@@ -131,7 +131,8 @@ class UntrustedPeerTest {
                 Identity.generate(),
                 sender -> {
                     try (Link receiver = connect()) {
-                        receiver.send(Message.HELLO, sender.receive(Message.HELLO).body());
+                        receiver.send(
+                                Message.HELLO, sender.receive(Message.HELLO).body());
                         Frame answer = receiver.receive(Message.values());
                         sender.send(answer.message(), answer.body());
                     }
@@ -143,7 +144,8 @@ class UntrustedPeerTest {
     void anImpostorWhoEchoesTheProofGetsNothing() throws Exception {
         assertSenderLeaves(
                 Identity.generate(),
-                sender -> sender.send(Message.HELLO, sender.receive(Message.HELLO).body()),
+                sender ->
+                        sender.send(Message.HELLO, sender.receive(Message.HELLO).body()),
                 "does not know the secret");
     }
 
@@ -165,7 +167,8 @@ class UntrustedPeerTest {
                 Arguments.of(Message.PAGE, page(1L << 40), "no page of memory at 0x10000000000"),
                 Arguments.of(Message.PAGE, page(-PAGE_SIZE), "no page of memory"),
                 Arguments.of(Message.PAGE, page(1), "no page of memory at 0x1"),
-                Arguments.of(Message.ZERO, ByteBuffer.allocate(8).putLong(32 << 20).array(), "no page of memory"),
+                Arguments.of(
+                        Message.ZERO, ByteBuffer.allocate(8).putLong(32 << 20).array(), "no page of memory"),
                 Arguments.of(Message.PAGE, new byte[9], "a PAGE of 9 bytes"),
                 Arguments.of(Message.PAGE, new byte[1 << 20], "a PAGE of 1048576 bytes"),
                 Arguments.of(Message.COMMIT, new byte[0], "tag 9 in place of"),
@@ -184,7 +187,10 @@ class UntrustedPeerTest {
         machine.resume();
         try (Link link = connect()) {
             new Greeting(SECRET, link.peerCertificate()).exchangeAsSender(link);
-            link.send(Message.OFFER, ByteBuffer.allocate(12).putLong(1).putInt(60_000).array(), state);
+            link.send(
+                    Message.OFFER,
+                    ByteBuffer.allocate(12).putLong(1).putInt(60_000).array(),
+                    state);
             link.receive(Message.READY);
 
             link.send(message, body);

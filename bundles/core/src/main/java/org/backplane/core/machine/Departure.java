@@ -87,7 +87,8 @@ public final class Departure {
     public void doubt() {
         custody.control.run(() -> {
             stage = Stage.IN_DOUBT;
-            lifecycle.fence("may be running on another platform; if you are sure that it is not, use vm:resume --force");
+            lifecycle.fence(
+                    "may be running on another platform; if you are sure that it is not, use vm:resume --force");
         });
     }
 

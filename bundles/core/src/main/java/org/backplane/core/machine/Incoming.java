@@ -17,7 +17,8 @@ public final class Incoming implements AutoCloseable {
 
     /** Builds the machine from an early state, which proves that it fits and warms up the code that loads it. */
     public Incoming(Platform platform, String name, MachineState early) {
-        machine = platform.prepareFenced(new ConfigNode(name, early.config().values(), List.of()), "is on its way here");
+        machine =
+                platform.prepareFenced(new ConfigNode(name, early.config().values(), List.of()), "is on its way here");
         custody = machine.custody();
         try {
             load(early);

@@ -35,7 +35,9 @@ final class Attempt implements AutoCloseable {
             switch (frame.message()) {
                 case PAGE ->
                     incoming.ram()
-                            .writePage(frame.fields().getLong(), MemorySegment.ofArray(frame.body()).asSlice(Long.BYTES));
+                            .writePage(
+                                    frame.fields().getLong(),
+                                    MemorySegment.ofArray(frame.body()).asSlice(Long.BYTES));
                 case ZERO -> incoming.ram().zeroPage(frame.fields().getLong());
                 case END_OF_ROUND -> link.send(Message.READY);
                 default -> {

@@ -75,7 +75,10 @@ final class Greeting {
     }
 
     byte[] hello(Link link, String role) throws IOException {
-        return ByteBuffer.allocate(LENGTH).putInt(VERSION).put(proof(link, role)).array();
+        return ByteBuffer.allocate(LENGTH)
+                .putInt(VERSION)
+                .put(proof(link, role))
+                .array();
     }
 
     private boolean proves(Frame hello, Link link, String role) throws IOException {

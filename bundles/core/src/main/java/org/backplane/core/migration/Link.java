@@ -66,7 +66,8 @@ final class Link implements AutoCloseable {
         Socket socket = SocketChannel.open().socket();
         try {
             socket.connect(address, Math.toIntExact(timeout.toMillis()));
-            return new Link(socket, (SSLSocket) tls(null).getSocketFactory().createSocket(socket, null, 0, true), timeout);
+            return new Link(
+                    socket, (SSLSocket) tls(null).getSocketFactory().createSocket(socket, null, 0, true), timeout);
         } catch (IOException e) {
             socket.close();
             throw e;
@@ -74,7 +75,8 @@ final class Link implements AutoCloseable {
     }
 
     static Link accept(Socket socket, Identity identity, Duration timeout) throws IOException {
-        return new Link(socket, (SSLSocket) identity.tls().getSocketFactory().createSocket(socket, null, true), timeout);
+        return new Link(
+                socket, (SSLSocket) identity.tls().getSocketFactory().createSocket(socket, null, true), timeout);
     }
 
     static SSLContext tls(KeyManager @Nullable [] keys) {
@@ -155,7 +157,8 @@ final class Link implements AutoCloseable {
             }
             return new Frame(message, body);
         }
-        throw new ProtocolException("the stream has a frame with tag %d in place of %s".formatted(tag, List.of(expected)));
+        throw new ProtocolException(
+                "the stream has a frame with tag %d in place of %s".formatted(tag, List.of(expected)));
     }
 
     /** Reads until the other end closes. Closing on unread bytes resets the connection, and may lose our last words. */

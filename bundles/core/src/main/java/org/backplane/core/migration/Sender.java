@@ -28,6 +28,9 @@ public final class Sender {
     private static final Logger LOG = LoggerFactory.getLogger(Sender.class);
     private static final Duration FIRST_RETRY = Duration.ofMillis(20);
     private static final Duration LONGEST_RETRY = Duration.ofSeconds(2);
+    private static final String DOUBT = "%1$s may or may not run at %2$s, which cannot be reached. It stays paused here"
+            + " until that platform answers. Or look there yourself: if it has %1$s, use vm:poweroff here, and if not,"
+            + " vm:resume --force";
 
     private final Departure departure;
     private final Migration migration;
@@ -48,7 +51,9 @@ public final class Sender {
             throws InterruptedException {
         Sender sender = new Sender(departure, migration);
         try {
-            return sender.send(progress);
+            MigrationReport report = sender.send(progress);
+            LOG.info("{} has moved to {}: {}", departure.name(), sender.where, report);
+            return report;
         } catch (IOException e) {
             if (!sender.committed && Thread.interrupted()) {
                 throw new InterruptedException(departure.name() + " stays here: the migration was cancelled");
@@ -68,31 +73,36 @@ public final class Sender {
         try (Link link = Link.connect(migration.address(), migration.timeout())) {
             Greeting greeting = new Greeting(migration.secret(), link.peerCertificate());
             greeting.exchangeAsSender(link);
-            byte[] timeout = ByteBuffer.allocate(Integer.BYTES)
-                    .putInt(Math.toIntExact(migration.timeout().toMillis()))
-                    .array();
-            link.send(Message.OFFER, id, timeout, StateCodec.encode(departure.rehearse()));
-            Refusal.unless(Message.READY, link);
-
+            offer(link);
             try (PreCopy memory = new PreCopy(departure, link, migration)) {
                 memory.converge(progress);
                 long stopped = System.nanoTime();
-                Departure.Frozen frozen = departure.freeze();
-                memory.finish();
-                link.send(Message.STATE, new byte[] {(byte) (frozen.wasRunning() ? 1 : 0)}, StateCodec.encode(frozen.state()));
-                Refusal.unless(Message.READY, link);
+                sendTheRest(link, memory);
                 long taken = commit(link, greeting);
-                MigrationReport report = new MigrationReport(
+                return new MigrationReport(
                         memory.rounds(),
                         memory.pages(),
                         link.bytesSent(),
                         Duration.ofNanos(taken - began),
                         Duration.ofNanos(taken - stopped),
                         memory.throttlePercent());
-                LOG.info("{} has moved to {}: {}", departure.name(), where, report);
-                return report;
             }
         }
+    }
+
+    private void offer(Link link) throws IOException {
+        int millis = Math.toIntExact(migration.timeout().toMillis());
+        byte[] timeout = ByteBuffer.allocate(Integer.BYTES).putInt(millis).array();
+        link.send(Message.OFFER, id, timeout, StateCodec.encode(departure.rehearse()));
+        Refusal.unless(Message.READY, link);
+    }
+
+    private void sendTheRest(Link link, PreCopy memory) throws IOException {
+        Departure.Frozen frozen = departure.freeze();
+        memory.finish();
+        byte[] wasRunning = {(byte) (frozen.wasRunning() ? 1 : 0)};
+        link.send(Message.STATE, wasRunning, StateCodec.encode(frozen.state()));
+        Refusal.unless(Message.READY, link);
     }
 
     /** Returns the time at which the receiver said that it has the machine. Its own thread is safe from interrupts. */
@@ -106,19 +116,13 @@ public final class Sender {
             return taken.orTimeout(2 * migration.timeout().toMillis(), TimeUnit.MILLISECONDS)
                     .join();
         } catch (CompletionException e) {
-            if (e.getCause() instanceof Refusal refusal) {
-                throw refusal;
+            switch (e.getCause()) {
+                case Refusal refusal -> throw refusal;
+                case TimeoutException _ -> throw new MachineException(DOUBT.formatted(departure.name(), where));
+                case RuntimeException failure -> throw failure;
+                case null, default -> throw e;
             }
-            throw e.getCause() instanceof TimeoutException ? doubt() : new MachineException(e.getCause().getMessage(), e);
         }
-    }
-
-    private MachineException doubt() {
-        String name = departure.name();
-        return new MachineException(("%s may or may not run at %s, which cannot be reached. It stays paused here until that"
-                        + " platform answers. Or look there yourself: if it has %s, use vm:poweroff here, and if"
-                        + " not, vm:resume --force")
-                .formatted(name, where, name));
     }
 
     /** Whoever has stopped waiting for the outcome hears of it through the log. */
@@ -153,7 +157,9 @@ public final class Sender {
             LOG.info("The link to {} broke in the hand-over of {}", where, departure.name(), e);
         }
         departure.doubt();
-        for (long pause = FIRST_RETRY.toNanos(); departure.isOpen(); pause = Math.min(2 * pause, LONGEST_RETRY.toNanos())) {
+        for (long pause = FIRST_RETRY.toNanos();
+                departure.isOpen();
+                pause = Math.min(2 * pause, LONGEST_RETRY.toNanos())) {
             try (Link again = Link.connect(migration.address(), migration.timeout())) {
                 greeting.exchangeAsSender(again);
                 again.send(Message.ASK, id);

@@ -33,7 +33,8 @@ public record OpenReceiver(Receiver receiver, @Nullable String generatedSecret) 
     }
 
     public static String arrivalOf(Machine machine) {
-        return machine.name() + " has arrived from " + machine.migratedFrom().orElseThrow().getHostString();
+        return machine.name() + " has arrived from "
+                + machine.migratedFrom().orElseThrow().getHostString();
     }
 
     @Override

@@ -34,7 +34,8 @@ final class MigrationCommands {
         }
     }
 
-    private record Waiting(String address, int port, @Nullable String secret) {}
+    private record Waiting(
+            String address, int port, @Nullable String secret) {}
 
     private record Arrived(String name, String from) {}
 
@@ -50,17 +51,20 @@ final class MigrationCommands {
             @Parameters(paramLabel = "[HOST:]PORT", description = "Where vm:receive waits.") String address,
             @Mixin SecretOptions secret,
             @Option(names = "--rate", paramLabel = "SIZE", description = "Send at most so much a second, such as 50M.")
-                    @Nullable String rate,
+                    @Nullable
+                    String rate,
             @Option(
                             names = "--downtime",
                             paramLabel = "MS",
                             description = "Slow the guest down until its last pages take no longer. Default: 50.")
-                    @Nullable Integer downtime,
+                    @Nullable
+                    Integer downtime,
             @Option(
                             names = "--timeout",
                             paramLabel = "SECONDS",
                             description = "How long to wait for a silent link. Default: 10.")
-                    @Nullable Integer timeout,
+                    @Nullable
+                    Integer timeout,
             @Mixin Format format)
             throws InterruptedException {
         Machine machine = call.machine(vm);
@@ -105,12 +109,13 @@ final class MigrationCommands {
                     String address,
             @Mixin SecretOptions secret,
             @Option(names = "--name", paramLabel = "NAME", description = "Give the machine another name here.")
-                    @Nullable String name,
+                    @Nullable
+                    String name,
             @Option(names = "--console", description = "Connect to its console once it is here.") boolean console,
             @Mixin Format format)
             throws InterruptedException {
-        try (OpenReceiver open =
-                OpenReceiver.open(call.machines(), address, secret, name, call.session().currentDir())) {
+        try (OpenReceiver open = OpenReceiver.open(
+                call.machines(), address, secret, name, call.session().currentDir())) {
             InetSocketAddress bound = open.receiver().address();
             format.print(
                     call.out(),
@@ -119,10 +124,7 @@ final class MigrationCommands {
             call.out().flush();
             Machine machine = open.receiver().await();
             String from = machine.migratedFrom().orElseThrow().getHostString();
-            format.print(
-                    call.out(),
-                    new Arrived(machine.name(), from),
-                    () -> OpenReceiver.arrivalOf(machine) + "\n");
+            format.print(call.out(), new Arrived(machine.name(), from), () -> OpenReceiver.arrivalOf(machine) + "\n");
             if (console) {
                 call.session().put(GogoSession.CONSOLE_REQUEST, machine.name());
             }

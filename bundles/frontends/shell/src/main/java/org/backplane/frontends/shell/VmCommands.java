@@ -62,7 +62,9 @@ final class VmCommands {
     @Command(description = "Let a paused machine go on.")
     void resume(
             @Parameters(paramLabel = "VM", description = VM) String vm,
-            @Option(names = "--force", description = "Even if its migration is in doubt. The other side must not have it.")
+            @Option(
+                            names = "--force",
+                            description = "Even if its migration is in doubt. The other side must not have it.")
                     boolean force) {
         if (force) {
             call.machine(vm).reclaim();
