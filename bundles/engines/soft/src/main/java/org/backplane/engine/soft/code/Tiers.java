@@ -11,7 +11,7 @@ import java.util.concurrent.Executor;
  */
 public record Tiers(Handlers handlers, int threshold, Executor background, int capacity, CodeBudget budget) {
     /** About how many bytes a unit takes. */
-    public static final int UNIT = 40;
+    public static final int UNIT = 50;
 
     /** A C compiler with the kernel under it needs three quarters of this. */
     public static final int CAPACITY = 4_000_000;
