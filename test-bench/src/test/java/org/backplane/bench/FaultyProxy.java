@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A link that fails once, and lets nobody connect from then until it is mended. It cannot read TLS, so it counts turns:
@@ -33,7 +34,7 @@ final class FaultyProxy implements AutoCloseable {
     private volatile boolean mended;
     private Fault fault = Fault.CUT;
     private int turnsLeft = -1;
-    private Socket speaker;
+    private @Nullable Socket speaker;
 
     FaultyProxy(InetSocketAddress target) throws IOException {
         this.target = target;

@@ -84,7 +84,8 @@ final class ShellCommand implements Callable<Integer> {
 
     /** The sender has given these machines up, so the end of a script must not be theirs. */
     private void outliveReceived(Platform platform) {
-        while (received(platform).orElse(null) instanceof Machine kept) {
+        for (Optional<Machine> next = received(platform); next.isPresent(); next = received(platform)) {
+            Machine kept = next.get();
             program.errors()
                     .println("backplane: this platform goes on until " + kept.name()
                             + " is off; 'backplane shell' reaches it");

@@ -5,6 +5,7 @@ import java.net.InetSocketAddress;
 import java.nio.channels.ServerSocketChannel;
 import java.time.Duration;
 import java.util.Deque;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -85,8 +86,8 @@ final class Doorway implements AutoCloseable {
             try {
                 Link link = Link.accept(server.accept().socket(), identity, TIME_TO_GREET);
                 strangers.add(link);
-                if (strangers.size() > MOST_STRANGERS && strangers.pollFirst() instanceof Link oldest) {
-                    oldest.close();
+                if (strangers.size() > MOST_STRANGERS) {
+                    Optional.ofNullable(strangers.pollFirst()).ifPresent(Link::close);
                 }
                 Threads.start("migration/caller", () -> admit(link));
             } catch (IOException e) {
