@@ -67,7 +67,8 @@ class BoardIT {
     @ParameterizedTest
     @CsvSource({
         "'noapic lapic=notscdeadline clocksource=acpi_pm reboot=pci', acpi_pm, lapic, '10: +1 +XT-PIC'",
-        "'nolapic notsc reboot=bios', acpi_pm, pit, '10: +1 +XT-PIC'",
+        // Without a local APIC, Linux warns of each card that could send messages. This makes virtio use its pin.
+        "'nolapic pci=nomsi notsc reboot=bios', acpi_pm, pit, '10: +[1-9][0-9]* +XT-PIC'",
         "'acpi=off reboot=kbd', tsc, lapic-deadline, 'IO-APIC +17-fasteoi'"
     })
     void linuxRunsWithoutItsFirstChoiceOfChips(String options, String clock, String timer, String route)

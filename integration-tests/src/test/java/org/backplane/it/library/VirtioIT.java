@@ -8,9 +8,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.regex.Pattern;
 import org.awaitility.core.ThrowingRunnable;
-import org.backplane.api.machine.DeviceDetails;
+import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Machines;
 import org.backplane.api.memory.MachineMemory;
@@ -98,7 +100,7 @@ class VirtioIT {
     void theBalloonFillsAgainAfterAReboot() throws Exception {
         balloon(100);
 
-        type("reboot -f\n");
+        type(machine, "reboot -f\n");
         console.waitFor(Pattern.compile("Restarting system"), PATIENCE);
         awaitShell();
 
@@ -114,7 +116,7 @@ class VirtioIT {
             Path jar = Files.write(folder.resolve("virtio.jar"), Jars.version("device-virtio", version));
             backplane.shell("update org.backplane.device.virtio '" + jar + "'").text();
             String expected = version + ".0.0";
-            eventually(() -> assertThat(balloonDetails().report().origin().version()).isEqualTo(expected));
+            eventually(() -> assertThat(machine.inspect(BALLOON).report().origin().version()).isEqualTo(expected));
             awaitMore("virtio-rng0", "entropy requests");
         }
         Path library = Files.write(folder.resolve("library.jar"), Jars.version("library-virtio", 2));
@@ -127,6 +129,49 @@ class VirtioIT {
         awaitMore(BALLOON, "statistics requests");
         // Random bytes do not compress.
         assertThat(Long.parseLong(inGuest("head -c 8192 /dev/hwrng | gzip | wc -c"))).isGreaterThan(8192);
+    }
+
+    @Test
+    void eachForkAndEachRevertDrawsOtherRandomBytesAtOnce() throws Exception {
+        String draw = "od -A n -N 16 -t x8 /dev/urandom";
+        machine.pause();
+        machine.snapshots().take("before");
+        List<String> drawn = new ArrayList<>();
+        for (String name : List.of("one", "two")) {
+            Machine fork = machine.fork(name);
+            drawn.add(run(fork, Transcript.of(fork.console().openOutput()), draw));
+            fork.powerOff();
+        }
+        machine.resume();
+        drawn.add(inGuest(draw));
+        machine.snapshots().revert("before");
+        drawn.add(inGuest(draw));
+        machine.snapshots().delete("before");
+
+        assertThat(drawn).doesNotHaveDuplicates();
+        assertThat(inGuest("dmesg")).contains("crng reseeded due to virtual machine fork");
+        balloon(20);
+    }
+
+    @Test
+    void aDefaultDeviceCanBeReplacedLeftOutOrPushedAside() throws Exception {
+        assertThat(defaultsWith("")).containsExactly("virtio-balloon 1d.0", "virtio-rng 1e.0", "vmgenid -");
+        assertThat(defaultsWith("--without vmgenid,virtio-balloon")).containsExactly("virtio-rng 1e.0");
+        assertThat(defaultsWith("--device virtio-rng,pci=1D"))
+                .containsExactly("virtio-rng 1d.0", "virtio-balloon 06.0", "vmgenid -");
+        assertThat(backplane.shell("vm:start --name other --without uart").errors())
+                .contains("uart", "virtio-balloon");
+    }
+
+    private List<String> defaultsWith(String options) throws IOException {
+        backplane.shell("vm:start --name other --paused " + options).text();
+        Machine other = backplane.service(Machines.class).get("other");
+        List<ConfigNode> devices = other.config().children();
+        other.powerOff();
+        return devices.stream()
+                .filter(device -> device.name().matches("virtio-.*|vmgenid"))
+                .map(device -> device.name() + " " + device.values().getOrDefault("pci", "-"))
+                .toList();
     }
 
     private void awaitShell() throws Exception {
@@ -149,16 +194,16 @@ class VirtioIT {
     }
 
     private String inGuest(String script) throws Exception {
-        type("echo \"<$((6 * 7))>$( " + script + " )<$((6 * 7))>\"\n");
+        return run(machine, console, script);
+    }
+
+    private static String run(Machine machine, Transcript console, String script) throws Exception {
+        type(machine, "echo \"<$((6 * 7))>$( " + script + " )<$((6 * 7))>\"\n");
         return console.waitFor(Pattern.compile("(?s)<42>(.*?)<42>"), PATIENCE).group(1);
     }
 
-    private void type(String text) throws IOException {
+    private static void type(Machine machine, String text) throws IOException {
         machine.console().input().write(text.getBytes(UTF_8));
-    }
-
-    private DeviceDetails balloonDetails() {
-        return machine.inspect(BALLOON);
     }
 
     private long statistic(String name) {

@@ -83,7 +83,8 @@ class MemoryBalloonTest {
     @ParameterizedTest
     @CsvSource({"2, false", "3, true", "4, true"})
     void wholePagesThatAreReportedFreeAreDroppedButNotBallooned(int queue, boolean withStatistics) {
-        VirtioRing ring = driver.start(REPORTING | (withStatistics ? STATISTICS : 0)).queue(queue);
+        VirtioRing ring =
+                driver.start(REPORTING | (withStatistics ? STATISTICS : 0)).queue(queue);
         ring.submit(new Buffer(address(0), 2 * PAGE, true), new Buffer(address(4) + 8, 3 * PAGE, true));
         assertThat(ring.takeUsed()).hasSize(1);
         assertThat(keptPages()).containsExactly(2, 3, 4, 7, 8, 9);
