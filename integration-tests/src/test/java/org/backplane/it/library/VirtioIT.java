@@ -116,11 +116,15 @@ class VirtioIT {
             Path jar = Files.write(folder.resolve("virtio.jar"), Jars.version("device-virtio", version));
             backplane.shell("update org.backplane.device.virtio '" + jar + "'").text();
             String expected = version + ".0.0";
-            eventually(() -> assertThat(machine.inspect(BALLOON).report().origin().version()).isEqualTo(expected));
+            eventually(
+                    () -> assertThat(machine.inspect(BALLOON).report().origin().version())
+                            .isEqualTo(expected));
             awaitMore("virtio-rng0", "entropy requests");
         }
         Path library = Files.write(folder.resolve("library.jar"), Jars.version("library-virtio", 2));
-        backplane.shell("update org.backplane.library.virtio '" + library + "'; refresh").text();
+        backplane
+                .shell("update org.backplane.library.virtio '" + library + "'; refresh")
+                .text();
         awaitMore("virtio-rng0", "entropy requests");
         inGuest("kill $(cat /tmp/reader)");
 
@@ -128,7 +132,8 @@ class VirtioIT {
         balloon(60);
         awaitMore(BALLOON, "statistics requests");
         // Random bytes do not compress.
-        assertThat(Long.parseLong(inGuest("head -c 8192 /dev/hwrng | gzip | wc -c"))).isGreaterThan(8192);
+        assertThat(Long.parseLong(inGuest("head -c 8192 /dev/hwrng | gzip | wc -c")))
+                .isGreaterThan(8192);
     }
 
     @Test
@@ -190,7 +195,8 @@ class VirtioIT {
 
     private void awaitMore(String device, String counter) {
         long before = machine.inspect(device).counters().get(counter);
-        eventually(() -> assertThat(machine.inspect(device).counters().get(counter)).isGreaterThan(before));
+        eventually(() ->
+                assertThat(machine.inspect(device).counters().get(counter)).isGreaterThan(before));
     }
 
     private String inGuest(String script) throws Exception {

@@ -49,6 +49,22 @@ final class Chain implements Request, State {
     }
 
     @Override
+    public void validate() {
+        State.requireRange("the number of pieces", pieceCount(), 1, MAX_PIECES);
+        State.requireRange("readablePieces", readablePieces, 0, pieceCount());
+        long readable = 0;
+        long all = 0;
+        for (int piece = 0; piece < pieceCount(); piece++) {
+            State.requireRange("a descriptor", descriptor(piece), 0, Virtqueue.MAX_SIZE - 1);
+            State.requireRange("a piece's length", length(piece), 0, Integer.MAX_VALUE);
+            readable += piece < readablePieces ? length(piece) : 0;
+            all += length(piece);
+        }
+        State.requireRange("readableBytes", readableBytes, readable, readable);
+        State.requireRange("writableBytes", writableBytes, all - readable, all - readable);
+    }
+
+    @Override
     public long id() {
         return id;
     }

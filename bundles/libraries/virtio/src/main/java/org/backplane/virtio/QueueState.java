@@ -27,6 +27,19 @@ final class QueueState implements State {
     /** A bit for each descriptor of the table that belongs to a pending request. */
     final byte[] busy = new byte[Virtqueue.MAX_SIZE / Byte.SIZE];
 
+    @Override
+    public void validate() {
+        if (enabled) {
+            State.requireRange("size", size, 1, Virtqueue.MAX_SIZE);
+            State.requireRange("the number of bits in size", Integer.bitCount(size), 1, 1);
+        }
+        State.requireRange("seenAvailable", seenAvailable, 0, 0xffff);
+        State.requireRange("nextAvailable", nextAvailable, 0, 0xffff);
+        for (int place = 0; place < pending.size(); place++) {
+            State.requireRange("a request's place", pending.get(place).place, place, place);
+        }
+    }
+
     /** Returns false if the descriptor is taken already. */
     boolean claim(int descriptor) {
         int bits = busy[descriptor / Byte.SIZE];

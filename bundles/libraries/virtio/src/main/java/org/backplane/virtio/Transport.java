@@ -49,7 +49,7 @@ final class Transport implements Virtio {
         for (Description.Queue declared : device.queues) {
             SplitQueue queue = new SplitQueue(context, declared, this, pci.dma(), interrupts);
             queues.add(queue);
-            state.queues.add(queue.state);
+            state.declare(queue.state);
         }
         new Structures(commonConfiguration(), interrupts, device.config, queues, context::guestError)
                 .addTo(pci, state.window);

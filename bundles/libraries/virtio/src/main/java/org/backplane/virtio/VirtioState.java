@@ -17,7 +17,14 @@ public final class VirtioState implements State {
     final List<QueueState> queues = new ArrayList<>();
     final ConfigWindow.Cursor window = new ConfigWindow.Cursor();
 
+    private transient int declaredQueues;
+
     public VirtioState() {}
+
+    void declare(QueueState queue) {
+        queues.add(queue);
+        declaredQueues++;
+    }
 
     /** What a driver's reset does. It may come through the window, which therefore stays. */
     void clear() {
@@ -33,5 +40,14 @@ public final class VirtioState implements State {
     @Override
     public void validate() {
         State.requireRange("queueSelect", queueSelect, 0, 0xffff);
+        State.requireRange("the number of queues", queues.size(), declaredQueues, declaredQueues);
+        requireVector(configVector);
+        queues.forEach(queue -> requireVector(queue.vector));
+    }
+
+    private void requireVector(int vector) {
+        if (vector != Interrupts.NO_VECTOR) {
+            State.requireRange("an MSI-X vector", vector, 0, declaredQueues);
+        }
     }
 }

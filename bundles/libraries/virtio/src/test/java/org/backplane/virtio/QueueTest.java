@@ -86,6 +86,7 @@ class QueueTest extends OnTheBench {
         ring.describe(ring.table(), 3, 0, 0, 0, 0);
 
         bench.reload("sample0");
+        bench.rebuild();
         asDevice(() -> {
             List<Request> pending = virtio.queue(MANUAL).pending();
             assertThat(pending).extracting(Request::id).isEqualTo(ids);
