@@ -90,6 +90,19 @@ class SaveAndRestoreIT {
     }
 
     @Test
+    void aDemoGuestThatWasSavedDuringOneCommandRunsAnother() throws Exception {
+        try (Running run = new Running(backplane("run", "--", "sh", "-c", "echo kept | tee /tmp/file; cat"))) {
+            run.expect("kept");
+            shell("vm:save default '" + FILE + "'").text();
+            run.process.getOutputStream().close();
+            run.finish().text();
+        }
+
+        assertThat(restore("given\n", "--", "sh", "-c", "cat /tmp/file -; exit 3"))
+                .isEqualTo(new Result(3, "kept\ngiven\n", ""));
+    }
+
+    @Test
     void aFileOfFormatVersionOneRestoresAndRuns() throws Exception {
         Files.write(directory.resolve(FILE), versionOne());
 

@@ -26,6 +26,7 @@ import org.backplane.api.pdm.InstanceContext;
 import org.backplane.api.pdm.Occasion;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * Where the socket driver listens, and whom it lets in. A serial port often leads to a root shell, so a Unix socket is
@@ -37,6 +38,8 @@ record Listener(SocketAddress address, String secret) {
             .optional();
     static final Key<String> SECRET = Key.text("secret", "the line that a client must send first; empty for none")
             .optional();
+    static final Key<Boolean> TEMPORARY =
+            Key.flag("temporary", "the address is for this run only, so a restored machine does not miss it");
 
     private static final Logger LOG = LoggerFactory.getLogger(Listener.class);
     private static final int S_IFMT = 0xf000;
@@ -115,15 +118,16 @@ record Listener(SocketAddress address, String secret) {
     /** A socket that cannot be had is no reason to refuse a whole machine, whose user can give the chain another. */
     private void bindOrMove(ServerSocketChannel server, InstanceContext context, Arrival arrival) {
         String owner = context.machineName() + "/" + context.name();
+        Level level = context.config().get(TEMPORARY) ? Level.INFO : Level.WARN;
         try {
             if (arrival.occasion() == Occasion.FORK) {
                 move(server, context, arrival);
             } else if (!bindUnlessTaken(server)) {
                 move(server, context, arrival);
-                LOG.warn("{} listens on {}, since {} is taken", owner, server.getLocalAddress(), address);
+                LOG.atLevel(level).log("{} listens on {}, since {} is taken", owner, server.getLocalAddress(), address);
             }
         } catch (IOException e) {
-            LOG.warn("{} cannot listen on {}: {}", owner, of(context.config()).address, e.getMessage());
+            LOG.atLevel(level).log("{} cannot listen on {}: {}", owner, of(context.config()).address, e.getMessage());
         }
     }
 

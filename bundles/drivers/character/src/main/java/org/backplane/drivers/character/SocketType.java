@@ -14,7 +14,7 @@ public final class SocketType implements DriverType {
     @Override
     public TypeInfo info() {
         return TypeInfo.of("socket", "Serves one client at a time on a Unix socket or a loopback port")
-                .withKeys(Listener.PATH, Listener.PORT, Listener.SECRET, SocketDriver.WAIT);
+                .withKeys(Listener.PATH, Listener.PORT, Listener.SECRET, Listener.TEMPORARY, SocketDriver.WAIT);
     }
 
     @Override

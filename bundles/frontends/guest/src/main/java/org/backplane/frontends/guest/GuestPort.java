@@ -32,7 +32,10 @@ final class GuestPort implements Closeable {
     }
 
     ConfigNode driver() {
-        return ConfigNode.of("socket").with("path", socketFile.toString()).with("wait", "on");
+        return ConfigNode.of("socket")
+                .with("path", socketFile.toString())
+                .with("wait", "on")
+                .with("temporary", "on");
     }
 
     ConfigNode uart(String port, String irq) {
