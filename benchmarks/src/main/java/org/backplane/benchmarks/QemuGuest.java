@@ -72,7 +72,8 @@ final class QemuGuest implements LiveGuest {
     @Override
     public Migration prepareMigration() throws IOException, InterruptedException {
         Path keys = Files.createTempDirectory(side.scratch(), "keys");
-        Files.writeString(keys.resolve("keys.psk"), "qemu:" + HexFormat.of().formatHex(new SecureRandom().generateSeed(32)));
+        Files.writeString(
+                keys.resolve("keys.psk"), "qemu:" + HexFormat.of().formatHex(new SecureRandom().generateSeed(32)));
         String address = "tcp:127.0.0.1:" + Run.freePort();
         useTls(keys, "client");
         QemuGuest target = new QemuGuest(side, mebibytes, "-incoming", "defer");
@@ -103,7 +104,8 @@ final class QemuGuest implements LiveGuest {
 
     private void useTls(Path keys, String end) throws IOException {
         qmp.execute(
-                "object-add", Map.of("qom-type", "tls-creds-psk", "id", "tls", "endpoint", end, "dir", keys.toString()));
+                "object-add",
+                Map.of("qom-type", "tls-creds-psk", "id", "tls", "endpoint", end, "dir", keys.toString()));
         qmp.execute("migrate-set-parameters", Map.of("tls-creds", "tls"));
     }
 

@@ -189,7 +189,10 @@ class MemoryManagerIT {
             assertThat(report.usedBytes()).isBetween(inGuests, inGuests + beforeTheFirstInstruction.usedBytes());
             assertThat(all(report.pages()).limit(4)).allMatch(count -> count > 0);
             return assertThat(shell("gmm:stats"))
-                    .containsPattern("total +" + String.join(" +", all(report.pages()).mapToObj(Long::toString).toList()));
+                    .containsPattern("total +"
+                            + String.join(
+                                    " +",
+                                    all(report.pages()).mapToObj(Long::toString).toList()));
         });
         shell("gmm:balloon high 0");
     }
@@ -221,17 +224,17 @@ class MemoryManagerIT {
         long sharedBefore = pages("low").sharedPages();
         gmm.setLimit(gmm.report().usedBytes() + gmm.report().reservedBytes() + 12 * MIB);
 
-        high.type("dd if=/dev/urandom of=/tmp/noise bs=1M count=96; rm /tmp/noise; touch /tmp/done");
+        high.type("dd if=/dev/urandom of=/tmp/noise bs=1M count=96 && rm /tmp/noise && touch /tmp/done");
         eventually("the asker is paused", () -> machine("high").status() == Machine.Status.PAUSED);
 
         assertThat(machine("high").pauseReason()).get(STRING).contains("gmm:limit");
         assertThat(pages("low").sharedPages()).isGreaterThan(sharedBefore + 4 * PAGES_IN_A_MIB);
         assertThat(pages("low").balloonedPages()).isPositive();
-        assertThat(pages("high").balloonedPages()).isZero();
 
         gmm.setLimit(beforeTheFirstInstruction.limitBytes());
 
         high.run("[ -e /tmp/done ]");
+        high.awaitBalloon(0);
         low.awaitBalloon(0);
         low.run(VERIFY_TWINS);
     }

@@ -43,7 +43,8 @@ class WholeMachineIT {
     static void boot() throws Exception {
         backplane = Backplane.start(Build.jar("example-edu"));
         ChurnImage image = ChurnImage.build(backplane, folder);
-        original = Churn.on(backplane.boot(image.options(ORIGINAL, "--page-fusion")).machine())
+        original = Churn.on(
+                        backplane.boot(image.options(ORIGINAL, "--page-fusion")).machine())
                 .start();
     }
 
