@@ -28,8 +28,8 @@ final class VmCommands {
         format.printTable(
                 call.out(),
                 call.machines().list().stream().map(MachineView::of).toList(),
-                List.of("NAME", "STATUS", "MEMORY", "RESIDENT", "UPTIME"),
-                vm -> List.of(vm.name(), status(vm), Sizes.format(vm.memoryBytes()), resident(vm), uptime(vm)));
+                List.of("NAME", "STATUS", "MEMORY", "RESIDENT", "UPTIME", ""),
+                vm -> List.of(vm.name(), vm.status(), Sizes.format(vm.memoryBytes()), resident(vm), uptime(vm), why(vm)));
     }
 
     @Command(description = "Start a machine, from the options of 'backplane run'.", sortOptions = false)
@@ -46,7 +46,7 @@ final class VmCommands {
         format.print(call.out(), machine, () -> {
             Table table = new Table()
                     .row("name", machine.name())
-                    .row("status", status(machine))
+                    .row("status", machine.status() + " " + why(machine))
                     .row("uptime", uptime(machine))
                     .row("resident", resident(machine));
             machine.settings().forEach(table::row);
@@ -107,8 +107,8 @@ final class VmCommands {
         call.session().put(GogoSession.CONSOLE_REQUEST, call.machine(vm).name());
     }
 
-    private static String status(MachineView machine) {
-        return machine.pauseReason() == null ? machine.status() : machine.status() + " (" + machine.pauseReason() + ")";
+    private static String why(MachineView machine) {
+        return machine.pauseReason() == null ? "" : "(" + machine.pauseReason() + ")";
     }
 
     private static String resident(MachineView machine) {
