@@ -28,7 +28,7 @@ final class Format {
     static final String RAM = "PAGE";
     static final String END = "STOP";
 
-    static final int PAGE_SIZE = (int) SystemBus.PAGE_SIZE;
+    static final int PAGE_SIZE = SystemBus.PAGE_SIZE;
 
     /** A section of RAM holds the pages of one aligned block that are not all zeros. */
     static final int BLOCK_PAGES = 512;
