@@ -37,7 +37,11 @@ public final class StoredDevices {
     private final List<ChainRule> rules = new ArrayList<>();
     private final Map<String, StoredInstance> byPath = new LinkedHashMap<>();
 
-    /** @throws BadInputException if the two do not belong together */
+    /**
+     * Pairs the nodes with their state.
+     *
+     * @throws BadInputException if the two do not belong together
+     */
     public StoredDevices(List<ConfigNode> nodes, StateTree tree) {
         this.nodes = nodes;
         this.tree = tree;
@@ -73,7 +77,7 @@ public final class StoredDevices {
         return tree;
     }
 
-    /** @throws BadInputException naming the first instance whose type is not installed */
+    /** Refuses the first instance whose type is not installed, by name. */
     public void requireTypes(Catalog catalog) {
         for (Family family : families) {
             requireType(catalog, Offer.Kind.DEVICE, family.device());

@@ -29,7 +29,8 @@ final class VmCommands {
                 call.out(),
                 call.machines().list().stream().map(MachineView::of).toList(),
                 List.of("NAME", "STATUS", "MEMORY", "RESIDENT", "UPTIME", ""),
-                vm -> List.of(vm.name(), vm.status(), Sizes.format(vm.memoryBytes()), resident(vm), uptime(vm), why(vm)));
+                vm -> List.of(
+                        vm.name(), vm.status(), Sizes.format(vm.memoryBytes()), resident(vm), uptime(vm), why(vm)));
     }
 
     @Command(description = "Start a machine, from the options of 'backplane run'.", sortOptions = false)
