@@ -28,7 +28,8 @@ record Damage(String where, StateTree result) {
     private static Stream<Damage> within(String path, Object value, UnaryOperator<Object> rebuild) {
         return switch (value) {
             case Long _ ->
-                EXTREMES.stream().map(extreme -> new Damage(path + " = " + extreme, (StateTree) rebuild.apply(extreme)));
+                EXTREMES.stream()
+                        .map(extreme -> new Damage(path + " = " + extreme, (StateTree) rebuild.apply(extreme)));
             case StateTree tree ->
                 tree.fields().entrySet().stream()
                         .flatMap(field -> within(

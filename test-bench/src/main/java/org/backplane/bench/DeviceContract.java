@@ -109,7 +109,9 @@ public final class DeviceContract {
             before = trying.get();
         } while (!Waiting.forEnd(thread, HANG) && !trying.get().equals(before));
         if (trial.state() != Future.State.SUCCESS) {
-            Throwable trouble = trial.isDone() ? trial.exceptionNow() : new AssertionError("it hangs in " + Threads.stackOf(thread));
+            Throwable trouble = trial.isDone()
+                    ? trial.exceptionNow()
+                    : new AssertionError("it hangs in " + Threads.stackOf(thread));
             throw new AssertionError(
                     "%s does not cope with stored state in which %s; refuse that in State.validate(). Here %s"
                             .formatted(type.info().name(), trying.get(), trouble.getMessage()),
@@ -155,15 +157,19 @@ public final class DeviceContract {
             MachineState good = machine.captureState(Occasion.SAVE);
             List<Damage> damages = new ArrayList<>(Damage.to(good.hardware().get("devices", StateTree.class)));
             Collections.shuffle(damages, new Random(0));
-            for (int index = 0; index < Math.min(damages.size(), DAMAGES) && machine.status() != Machine.Status.OFF; index++) {
+            for (int index = 0;
+                    index < Math.min(damages.size(), DAMAGES) && machine.status() != Machine.Status.OFF;
+                    index++) {
                 Damage damage = damages.get(index);
                 progress.accept(damage.where());
-                if (loads(machine, new MachineState(good.config(), good.hardware().with("devices", damage.result())))) {
+                if (loads(
+                        machine, new MachineState(good.config(), good.hardware().with("devices", damage.result())))) {
                     int first = index * STEPS_AFTER_DAMAGE % (steps.size() - STEPS_AFTER_DAMAGE);
                     steps.subList(first, first + STEPS_AFTER_DAMAGE).forEach(subject::perform);
-                    machine.devices().forEach(device -> device.failure().ifPresent(failure -> {
-                        throw new AssertionError("it takes the state, and fails later: " + failure);
-                    }));
+                    machine.devices()
+                            .forEach(device -> device.failure().ifPresent(failure -> {
+                                throw new AssertionError("it takes the state, and fails later: " + failure);
+                            }));
                 }
             }
         }

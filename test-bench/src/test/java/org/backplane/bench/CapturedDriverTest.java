@@ -177,9 +177,11 @@ class CapturedDriverTest {
 
         assertThat(drivers(both)).extracting(InstanceReport::name).containsExactly("pass#2", "pass", "layers");
         assertThat(drivers(spliced)).extracting(InstanceReport::name).containsExactly("pass#2", "layers");
-        assertThat(both.config().toString()).isEqualTo(spliced.config().toString().replace("spliced", "both"));
+        assertThat(both.config().toString())
+                .isEqualTo(spliced.config().toString().replace("spliced", "both"));
         String later = spliced.attach(ConfigNode.of("disk"));
-        assertThat(spliced.inspect(later).report().chains().getFirst().drivers()).hasSize(1);
+        assertThat(spliced.inspect(later).report().chains().getFirst().drivers())
+                .hasSize(1);
     }
 
     private static List<InstanceReport> drivers(Machine machine) {

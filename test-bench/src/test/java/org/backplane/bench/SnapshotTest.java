@@ -248,15 +248,16 @@ class SnapshotTest {
 
     @Test
     void aResetThatTheGuestHasAskedForHappensBeforeTheCapture() {
-        try (Bench resetting = Bench.of(Fixtures.device(
-                TypeInfo.of("button", "Resets").withTraits(Trait.TRUSTED), context -> {
+        try (Bench resetting =
+                Bench.of(Fixtures.device(TypeInfo.of("button", "Resets").withTraits(Trait.TRUSTED), context -> {
                     context.offer(Runnable.class, context.board()::requestReset);
                     return () -> State.NONE;
                 }))) {
             resetting.memory().write(0x1000, 8, 1);
             resetting.machine().lookUp("button0", Runnable.class).orElseThrow().run();
 
-            assertThat(resetting.machine().fork("copy").memory().read(0x1000, 8)).isZero();
+            assertThat(resetting.machine().fork("copy").memory().read(0x1000, 8))
+                    .isZero();
         }
     }
 
@@ -279,20 +280,21 @@ class SnapshotTest {
     @Test
     void aRomKeepsItsContents() {
         long address = 0xffff_f000L;
-        try (Bench withRom = Bench.of(Fixtures.device(TypeInfo.of("rom", "A ROM").withTraits(Trait.TRUSTED), context -> {
-            Rom rom = context.rom(address, 4096);
-            return new Device() {
-                @Override
-                public State state() {
-                    return State.NONE;
-                }
+        try (Bench withRom =
+                Bench.of(Fixtures.device(TypeInfo.of("rom", "A ROM").withTraits(Trait.TRUSTED), context -> {
+                    Rom rom = context.rom(address, 4096);
+                    return new Device() {
+                        @Override
+                        public State state() {
+                            return State.NONE;
+                        }
 
-                @Override
-                public void reset() {
-                    rom.program(0, MemorySegment.ofArray(new byte[] {42}));
-                }
-            };
-        }))) {
+                        @Override
+                        public void reset() {
+                            rom.program(0, MemorySegment.ofArray(new byte[] {42}));
+                        }
+                    };
+                }))) {
             withRom.rebuild();
             withRom.machine().snapshots().take("now");
             withRom.machine().snapshots().revert("now");

@@ -1,6 +1,5 @@
 package org.backplane.bench;
 
-import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.ArrayList;
@@ -10,7 +9,6 @@ import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.pdm.Occasion;
-import org.backplane.api.state.State;
 import org.backplane.api.state.StateTree;
 import org.backplane.core.machine.MachineState;
 import org.backplane.core.machine.VirtualMachine;

@@ -55,8 +55,8 @@ class SaveAndRestoreIT {
         Path elsewhere = Files.createDirectory(directory.resolve("elsewhere"));
         try (Running _ = boot()) {
             String line = "vm:save default here; vm:start --restore here --name copy --paused; vm:list";
-            Result result = Running.complete(
-                    Running.backplane(elsewhere, "shell", "--home", "../home", "-c", line), "");
+            Result result =
+                    Running.complete(Running.backplane(elsewhere, "shell", "--home", "../home", "-c", line), "");
 
             assertThat(result.text()).containsPattern("default +running").containsPattern("copy +paused");
             assertThat(elsewhere.resolve("here")).isRegularFile();

@@ -43,7 +43,8 @@ final class SnapshotTree implements Snapshots {
                         .formatted(machine.name(), name));
             }
             machine.whilePaused("be captured", () -> {
-                nodes.put(name, new Node(transfer.capture(Occasion.SNAPSHOT), current, Instant.now(), machine.uptime()));
+                nodes.put(
+                        name, new Node(transfer.capture(Occasion.SNAPSHOT), current, Instant.now(), machine.uptime()));
                 current = name;
                 return name;
             });

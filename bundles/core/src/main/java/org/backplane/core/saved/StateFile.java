@@ -49,7 +49,8 @@ final class StateFile {
     }
 
     boolean bears(Seal seal) {
-        return bodies.containsKey(Format.SEAL) && seal.matches(body(Format.CONFIG), body(Format.HARDWARE), body(Format.SEAL));
+        return bodies.containsKey(Format.SEAL)
+                && seal.matches(body(Format.CONFIG), body(Format.HARDWARE), body(Format.SEAL));
     }
 
     private static void checkReadable(Path path) {

@@ -49,7 +49,8 @@ final class StateFileWriter {
                     }
                 }
                 if (length > BLOCK_HEADER_SIZE) {
-                    sections.write(Format.RAM, 0, bytes.clear().putLong(0, block).limit(length));
+                    sections.write(
+                            Format.RAM, 0, bytes.clear().putLong(0, block).limit(length));
                 }
             }
         }

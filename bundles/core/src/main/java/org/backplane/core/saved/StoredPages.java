@@ -30,7 +30,10 @@ final class StoredPages implements PageSource {
     private static final long ADDRESS_LIMIT = 1L << 52;
 
     /** The pages that are present follow each other in the file from {@code start} on. */
-    private record Block(BitSet present, long start, @SuppressWarnings("ArrayRecordComponent") int[] checksums) {}
+    private record Block(
+            BitSet present,
+            long start,
+            @SuppressWarnings("ArrayRecordComponent") int[] checksums) {}
 
     private final Path path;
 

@@ -22,8 +22,8 @@ final class DirectBoot implements Device {
     DirectBoot(DeviceContext context, UnpackedKernels unpacked) {
         Optional<Path> kernel = context.config().find(DirectBootType.KERNEL);
         if (context.arrival().isEmpty()) {
-            Path path = kernel.orElseThrow(() -> new BadInputException(
-                    "needs the key 'kernel' (" + DirectBootType.KERNEL.description() + ")"));
+            Path path = kernel.orElseThrow(() ->
+                    new BadInputException("needs the key 'kernel' (" + DirectBootType.KERNEL.description() + ")"));
             boot = new BootFiles(context, path, unpacked)::load;
         } else {
             boot = kernel.map(path -> openIfThere(context, path, unpacked))

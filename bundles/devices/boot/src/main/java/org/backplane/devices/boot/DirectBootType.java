@@ -13,8 +13,8 @@ import org.osgi.service.component.annotations.Component;
 /** The {@code direct-boot} device type. */
 @Component
 public final class DirectBootType implements DeviceType {
-    static final Key<Path> KERNEL =
-            Key.path("kernel", "a bzImage, a PVH ELF or a Multiboot image; needed to boot").optional();
+    static final Key<Path> KERNEL = Key.path("kernel", "a bzImage, a PVH ELF or a Multiboot image; needed to boot")
+            .optional();
     static final Key<Path> INITRD =
             Key.path("initrd", "an initial RAM disk, or a Multiboot module").optional();
     static final Key<String> APPEND =

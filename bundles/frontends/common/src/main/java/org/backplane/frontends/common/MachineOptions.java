@@ -35,7 +35,10 @@ public final class MachineOptions {
     @SuppressWarnings("NullAway.Init")
     CommandSpec spec;
 
-    @Option(names = "--name", paramLabel = "NAME", description = "The machine's name. Default: default, or the saved name.")
+    @Option(
+            names = "--name",
+            paramLabel = "NAME",
+            description = "The machine's name. Default: default, or the saved name.")
     @Nullable
     String name;
 

@@ -29,8 +29,9 @@ final class Restoring {
     Restoring(TypeCatalog catalog, MachineOptions options, String file) {
         List<String> hardware = options.hardwareOptions();
         if (!hardware.isEmpty()) {
-            throw new BadInputException("a restored machine's hardware comes from its file, so --restore does not go with "
-                    + String.join(" or ", hardware));
+            throw new BadInputException(
+                    "a restored machine's hardware comes from its file, so --restore does not go with "
+                            + String.join(" or ", hardware));
         }
         if (file.isEmpty()) {
             throw new BadInputException("--restore needs the name of a file that vm:save wrote");
@@ -99,7 +100,9 @@ final class Restoring {
     /** Control characters could hide a part of what the user is asked to allow. */
     private static String asOption(ConfigNode node) {
         StringBuilder option = new StringBuilder(node.name());
-        node.values().forEach((key, value) -> option.append(',').append(key).append('=').append(value));
+        node.values()
+                .forEach((key, value) ->
+                        option.append(',').append(key).append('=').append(value));
         return option.toString().replaceAll("[\\p{Cc}\\p{Cf}]", "?");
     }
 }

@@ -125,14 +125,26 @@ final class Views {
 
     record LockView(String machine, String name, @Nullable String holder, long contentions, long waitedNanos) {
         static LockView of(String machine, LockReport lock) {
-            return new LockView(machine, lock.name(), lock.holder().orElse(null), lock.contentions(), lock.waited().toNanos());
+            return new LockView(
+                    machine,
+                    lock.name(),
+                    lock.holder().orElse(null),
+                    lock.contentions(),
+                    lock.waited().toNanos());
         }
     }
 
     record QueueView(
             String machine, String owner, String name, int waiting, int capacity, long accepted, long refused) {
         static QueueView of(String machine, QueueReport queue) {
-            return new QueueView(machine, queue.owner(), queue.name(), queue.waiting(), queue.capacity(), queue.accepted(), queue.refused());
+            return new QueueView(
+                    machine,
+                    queue.owner(),
+                    queue.name(),
+                    queue.waiting(),
+                    queue.capacity(),
+                    queue.accepted(),
+                    queue.refused());
         }
     }
 
