@@ -28,9 +28,6 @@ public final class Sender {
     private static final Logger LOG = LoggerFactory.getLogger(Sender.class);
     private static final Duration FIRST_RETRY = Duration.ofMillis(20);
     private static final Duration LONGEST_RETRY = Duration.ofSeconds(2);
-    private static final String DOUBT = "%1$s may or may not run at %2$s, which cannot be reached. It stays paused here"
-            + " until that platform answers. Or look there yourself: if it has %1$s, use vm:poweroff here, and if not,"
-            + " vm:resume --force";
 
     private final Departure departure;
     private final Migration migration;
@@ -118,7 +115,7 @@ public final class Sender {
         } catch (CompletionException e) {
             switch (e.getCause()) {
                 case Refusal refusal -> throw refusal;
-                case TimeoutException _ -> throw new MachineException(DOUBT.formatted(departure.name(), where));
+                case TimeoutException _ -> throw doubt();
                 case RuntimeException failure -> throw failure;
                 case null, default -> throw e;
             }
@@ -183,5 +180,12 @@ public final class Sender {
             LOG.debug("The receiver will keep its port open", e);
         }
         return taken;
+    }
+
+    private MachineException doubt() {
+        return new MachineException(("%1$s may or may not run at %2$s, which cannot be reached. It stays paused here"
+                        + " until that platform answers. Or look there yourself: if it has %1$s, use vm:poweroff here, and if not,"
+                        + " vm:resume --force")
+                .formatted(departure.name(), where));
     }
 }

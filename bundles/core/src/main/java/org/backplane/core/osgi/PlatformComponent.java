@@ -12,6 +12,7 @@ import org.backplane.api.machine.TypeReport;
 import org.backplane.api.memory.MemoryManager;
 import org.backplane.core.machine.Platform;
 import org.backplane.core.pdm.Environment;
+import org.osgi.annotation.bundle.Capability;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.ServiceRegistration;
 import org.osgi.service.component.annotations.Activate;
@@ -20,6 +21,7 @@ import org.osgi.service.component.annotations.Deactivate;
 
 /** The {@link Machines} and {@link MemoryManager} services. */
 @Component(immediate = true)
+@Capability(namespace = "osgi.service", attribute = "objectClass:List<String>=org.backplane.api.memory.MemoryManager")
 public final class PlatformComponent implements Machines {
     private final Platform platform = new Platform(Environment.REAL);
     private final TypeTracker types;

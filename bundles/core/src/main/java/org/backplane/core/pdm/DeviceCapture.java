@@ -25,7 +25,11 @@ public final class DeviceCapture {
         this.occasion = occasion;
     }
 
-    /** @throws MachineException naming an instance that refuses, or cannot be saved */
+    /**
+     * Asks the drivers, and then reads every instance.
+     *
+     * @throws MachineException naming an instance that refuses, or cannot be saved
+     */
     public static StoredDevices take(Chassis chassis, Devices devices, Occasion occasion) {
         DeviceCapture capture = new DeviceCapture(chassis, devices, occasion);
         try {

@@ -30,7 +30,7 @@ final class SectionWriter {
     }
 
     private void writeHeader(ByteBuffer header) throws IOException {
-        headers.update(header.array(), 0, header.position());
+        headers.update(header.duplicate().flip());
         writeFully(header.putInt((int) headers.getValue()).flip());
     }
 

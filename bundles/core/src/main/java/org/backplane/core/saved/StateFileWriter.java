@@ -57,7 +57,7 @@ final class StateFileWriter {
     }
 
     private static void markPresent(MemorySegment body, int index) {
-        long offset = Long.BYTES + index / Byte.SIZE;
+        int offset = Long.BYTES + index / Byte.SIZE;
         byte bits = body.get(ValueLayout.JAVA_BYTE, offset);
         body.set(ValueLayout.JAVA_BYTE, offset, (byte) (bits | 1 << (index % Byte.SIZE)));
     }

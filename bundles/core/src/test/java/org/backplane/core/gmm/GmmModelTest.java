@@ -69,7 +69,9 @@ class GmmModelTest {
         }
     }
 
-    private record Image(MemoryImage real, long[] model) {}
+    private record Image(
+            MemoryImage real,
+            @SuppressWarnings("ArrayRecordComponent") long[] model) {}
 
     private Gmm gmm;
     private final Subject[] machines = new Subject[SLOTS];

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param generatedSecret null if the user gave one, which is never shown
  */
 public record OpenReceiver(Receiver receiver, @Nullable String generatedSecret) implements AutoCloseable {
-    /** @param name null to leave the machine its own */
+    /** Starts to wait. Without a name, the machine keeps its own. */
     public static OpenReceiver open(
             Machines machines, String address, SecretOptions secret, @Nullable String name, Path directory) {
         Optional<String> given = secret.read(directory);

@@ -29,7 +29,7 @@ final class MigrationCommands {
                     report.pages(),
                     report.bytes(),
                     report.duration().toMillis() / 1e3,
-                    report.downtime().toNanos() / 1000 / 1e3,
+                    Math.round(report.downtime().toNanos() / 1e3) / 1e3,
                     report.throttlePercent());
         }
     }
