@@ -82,7 +82,7 @@ record MachineFigures(List<Side.Emulator> sides, Path scratch) {
                 written.force(true);
             }
             readings.add("A save, until it is on the disk, ms", side.name(), millisSince(start));
-            readings.add("The saved file, MiB", side.name(), Files.size(file) >> 20);
+            readings.add("The saved file, MiB", side.name(), Files.size(file) / (double) (1 << 20));
             try (LiveGuest restored = side.restore(file, USUAL_MEBIBYTES)) {
                 restored.prompt().run("[ $kept = yes ]");
                 readings.add(

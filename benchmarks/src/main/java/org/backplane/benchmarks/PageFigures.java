@@ -39,7 +39,7 @@ final class PageFigures {
             return String.format(
                     Locale.ROOT,
                     "Tracking: %.2f bytes for a touched page, %.3f for an untouched one",
-                    (double) (touched - withBig) / (small.residentBytes() / PAGE),
+                    (double) (touched - withBig) * PAGE / small.residentBytes(),
                     forSevenGibibytesMore / (7.0 * PAGES_IN_A_GIBIBYTE));
         }
     }
