@@ -18,6 +18,8 @@
     <module>api</module>
     <module>core</module>
     <module>engines/soft</module>
+    <module>libraries/block</module>
+    <module>libraries/image</module>
     <module>libraries/virtio</module>
     <module>devices/pc</module>
     <module>devices/boot</module>

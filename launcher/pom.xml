@@ -87,6 +87,12 @@
     </dependency>
     <dependency>
       <groupId>org.backplane</groupId>
+      <artifactId>backplane-library-block</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
       <artifactId>backplane-library-virtio</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>
