@@ -12,12 +12,17 @@
 
   <artifactId>backplane-device-virtio</artifactId>
   <name>Backplane virtio devices</name>
-  <description>The memory balloon and the entropy source.</description>
+  <description>The disk, the memory balloon and the entropy source.</description>
 
   <dependencies>
     <dependency>
       <groupId>org.backplane</groupId>
       <artifactId>backplane-api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-library-block</artifactId>
+      <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>org.backplane</groupId>

@@ -2,6 +2,7 @@ package org.backplane.virtio;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
@@ -20,7 +21,7 @@ final class Description implements Virtio.Builder {
     final Fields config = new Fields();
     final List<Queue> queues = new ArrayList<>();
     int classCode = 0xff0000;
-    long features;
+    LongSupplier features = () -> 0;
     Runnable onReady = () -> {};
     Runnable onDriverReset = () -> {};
 
@@ -37,8 +38,14 @@ final class Description implements Virtio.Builder {
 
     @Override
     public Description features(long offered) {
+        return featuresWhile(offered, () -> true);
+    }
+
+    @Override
+    public Description featuresWhile(long offered, BooleanSupplier condition) {
         require((offered & TRANSPORT_FEATURES) == 0, "feature bits 24 to 49 are not a device's to offer");
-        features |= offered;
+        LongSupplier others = features;
+        features = () -> others.getAsLong() | (condition.getAsBoolean() ? offered : 0);
         return this;
     }
 

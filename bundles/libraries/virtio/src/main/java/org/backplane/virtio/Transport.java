@@ -29,7 +29,6 @@ final class Transport implements Virtio {
     private final DeviceContext context;
     private final Description device;
     private final VirtioState state;
-    private final long offered;
     private final Interrupts interrupts;
     private final List<SplitQueue> queues = new ArrayList<>();
 
@@ -37,10 +36,6 @@ final class Transport implements Virtio {
         this.context = context;
         this.device = device;
         this.state = state;
-        offered = device.features
-                | VIRTIO_F_VERSION_1
-                | SplitQueue.VIRTIO_F_INDIRECT_DESC
-                | SplitQueue.VIRTIO_F_EVENT_IDX;
         PciFunction pci = context.pci(VENDOR_ID, FIRST_DEVICE_ID + device.deviceId)
                 .classCode(device.classCode)
                 .revision(1)
@@ -92,7 +87,7 @@ final class Transport implements Virtio {
     private Fields commonConfiguration() {
         return new Fields()
                 .add(0x00, 4, () -> state.deviceFeatureSelect, value -> state.deviceFeatureSelect = (int) value)
-                .add(0x04, 4, () -> half(offered, state.deviceFeatureSelect))
+                .add(0x04, 4, () -> half(offered(), state.deviceFeatureSelect))
                 .add(0x08, 4, () -> state.driverFeatureSelect, value -> state.driverFeatureSelect = (int) value)
                 .add(0x0c, 4, () -> half(state.driverFeatures, state.driverFeatureSelect), this::acceptFeatures)
                 .add(0x10, 2, () -> state.configVector, value -> state.configVector = interrupts.accept(value))
@@ -107,6 +102,13 @@ final class Transport implements Virtio {
                 .add(0x20, 8, ofQueue(q -> q.descriptorTable), setUpQueue((q, value) -> q.descriptorTable = value))
                 .add(0x28, 8, ofQueue(q -> q.availableRing), setUpQueue((q, value) -> q.availableRing = value))
                 .add(0x30, 8, ofQueue(q -> q.usedRing), setUpQueue((q, value) -> q.usedRing = value));
+    }
+
+    private long offered() {
+        return device.features.getAsLong()
+                | VIRTIO_F_VERSION_1
+                | SplitQueue.VIRTIO_F_INDIRECT_DESC
+                | SplitQueue.VIRTIO_F_EVENT_IDX;
     }
 
     private static long half(long features, int select) {
@@ -131,7 +133,7 @@ final class Transport implements Virtio {
         int added = status & ~state.status & ~DEVICE_NEEDS_RESET;
         if ((added & FEATURES_OK) != 0 && !featuresAreAcceptable()) {
             context.guestError("the driver wants the features 0x%x; the offer is 0x%x, and VIRTIO_F_VERSION_1 is a must"
-                    .formatted(state.driverFeatures, offered));
+                    .formatted(state.driverFeatures, offered()));
             added &= ~FEATURES_OK;
         }
         state.status |= added;
@@ -144,7 +146,7 @@ final class Transport implements Virtio {
     }
 
     private boolean featuresAreAcceptable() {
-        return (state.driverFeatures & ~offered) == 0 && (state.driverFeatures & VIRTIO_F_VERSION_1) != 0;
+        return (state.driverFeatures & ~offered()) == 0 && (state.driverFeatures & VIRTIO_F_VERSION_1) != 0;
     }
 
     private void reset() {

@@ -1,5 +1,6 @@
 package org.backplane.virtio;
 
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
@@ -61,6 +62,9 @@ public interface Virtio {
 
         /** Offers the device type's own features, as a mask. The library adds those of the transport and the queues. */
         Builder features(long features);
+
+        /** Offers features that follow the host's side, such as that of a read-only disk, whenever a condition holds. */
+        Builder featuresWhile(long features, BooleanSupplier condition);
 
         /** A read-only field of the device's configuration, of 1 to 8 bytes. The driver may read any part of it. */
         Builder config(int offset, int size, LongSupplier reader);
