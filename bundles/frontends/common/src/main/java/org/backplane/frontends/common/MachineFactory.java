@@ -133,6 +133,10 @@ public final class MachineFactory {
         for (ConfigNode uart : SerialPorts.devices(options.serialPorts, end -> catalog.resolve(Kind.DRIVER, end))) {
             root = root.with(uart);
         }
+        for (ConfigNode controller :
+                Drives.devices(options.disks, options.cdroms, image -> catalog.resolve(Kind.DRIVER, image))) {
+            root = root.with(controller);
+        }
         for (String device : options.devices) {
             root = root.with(catalog.resolve(Kind.DEVICE, ConfigNode.parse(device)));
         }

@@ -109,6 +109,18 @@ public final class MachineOptions {
     List<String> devices = new ArrayList<>();
 
     @Option(
+            names = "--disk",
+            paramLabel = "FILE",
+            description = "Add a disk, as FILE[,bus=virtio|ahci|ide|nvme|floppy][,format=FORMAT][,readonly].")
+    List<String> disks = new ArrayList<>();
+
+    @Option(
+            names = "--cdrom",
+            paramLabel = "FILE",
+            description = "Add a CD-ROM drive, as FILE[,bus=ide|ahci]. The word 'empty' stands for no disc.")
+    List<String> cdroms = new ArrayList<>();
+
+    @Option(
             names = "--without",
             paramLabel = "TYPE",
             split = ",",
