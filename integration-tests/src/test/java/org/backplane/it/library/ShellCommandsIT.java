@@ -242,7 +242,7 @@ class ShellCommandsIT {
             vm:pa                           | vm:pause
             uninst                          | uninstall
             vm:list ; vm:info b             | box
-            vm:start --no                   | --no-reboot
+            vm:start --no-r                 | --no-reboot
             vm:start --engine s             | soft
             pdm:attach box ed               | edu
             pdm:attach box edu d            | dma-bits=
