@@ -34,6 +34,16 @@ record BackplaneSide(String name, String engine, Path distribution, Path scratch
         return new BackplaneGuest(this, home, continueMachine(home, "--restore", file.toString()));
     }
 
+    @Override
+    public Run bootWithDisk(List<String> packages, Path image) throws IOException {
+        return start(
+                newHome(),
+                "--with",
+                String.join(",", packages),
+                "--disk",
+                image.toString().replace(",", ",,") + ",format=raw");
+    }
+
     Path newHome() throws IOException {
         return Files.createTempDirectory(scratch, "home");
     }

@@ -36,6 +36,16 @@ record QemuSide(Guests guests, Path scratch) implements Side.Emulator {
         return QemuGuest.restore(this, mebibytes, file);
     }
 
+    @Override
+    public Run bootWithDisk(List<String> packages, Path image) throws IOException, InterruptedException {
+        ProcessBuilder qemu = command(guests.with(packages), "", "stdio");
+        qemu.command()
+                .addAll(List.of(
+                        "-drive",
+                        "if=virtio,format=raw,file=" + image.toString().replace(",", ",,")));
+        return new Run(qemu, scratch);
+    }
+
     /** Starts the plain demo guest with more options, which override the usual ones. */
     Run start(List<String> options) throws IOException, InterruptedException {
         ProcessBuilder qemu = command(guests.with(List.of()), "", "stdio");

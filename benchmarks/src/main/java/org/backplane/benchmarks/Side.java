@@ -19,6 +19,9 @@ interface Side {
         /** Boots the plain demo guest towards its prompt. */
         LiveGuest launch(int mebibytes) throws IOException, InterruptedException;
 
+        /** Boots a demo guest with these packages towards its prompt, with a raw image on virtio-blk. */
+        Run bootWithDisk(List<String> packages, Path image) throws IOException, InterruptedException;
+
         /** Continues in a new process what {@link LiveGuest#save} wrote of a guest of that size. */
         LiveGuest restore(Path file, int mebibytes) throws IOException, InterruptedException;
     }

@@ -54,8 +54,8 @@ public record Drive(
 
     /** Reads {@code FILE[,KEY=VALUE…]}. Keys that are not the drive's are the image driver's. */
     public static Drive parse(String option, boolean isCdrom) {
-        ConfigNode words = ConfigNode.parse(IMAGE_DRIVER + ",file=" + option);
-        Map<String, String> settings = new LinkedHashMap<>(words.values());
+        Map<String, String> settings =
+                new LinkedHashMap<>(imageOf(option, isCdrom).values());
         String named = settings.remove(BUS.name());
         Bus bus = named != null ? BUS.parse(named) : isCdrom ? Bus.IDE : Bus.VIRTIO;
         String serial = settings.remove("serial");
@@ -65,11 +65,14 @@ public record Drive(
         if (isCdrom && bus != Bus.IDE && bus != Bus.AHCI) {
             throw new BadInputException("a CD-ROM drive goes on bus=ide or bus=ahci, not " + named);
         }
-        if (isCdrom) {
-            settings.put("readonly", "on");
-        }
         boolean empty = (isCdrom || bus == Bus.FLOPPY) && EMPTY.equals(settings.get("file"));
         return new Drive(bus, isCdrom, empty ? null : new ConfigNode(IMAGE_DRIVER, settings, List.of()), serial);
+    }
+
+    /** The back end for {@code FILE[,KEY=VALUE…]}. */
+    public static ConfigNode imageOf(String option, boolean isCdrom) {
+        ConfigNode image = ConfigNode.parse(IMAGE_DRIVER + ",file=" + option);
+        return isCdrom ? image.with("readonly", "on") : image;
     }
 
     /** What its chain's name starts with. */

@@ -45,6 +45,7 @@ public final class Commands {
             Map.entry(SnapshotCommands.class, "vm"),
             Map.entry(MigrationCommands.class, "vm"),
             Map.entry(PdmCommands.class, "pdm"),
+            Map.entry(DiskCommands.class, "disk"),
             Map.entry(GmmCommands.class, "gmm"),
             Map.entry(BundleCommands.class, "felix"));
 
