@@ -36,11 +36,14 @@ public final class Tlb {
 
     private int listedCount;
 
+    /** Without global entries, the list has all. Firmware has none, and changes modes thousands of times a second. */
+    private boolean hasGlobal;
+
     /** By a hash of the physical page, a bit for each sector of the data entries that may have it. */
     private final long[] sectors = new long[BUCKETS];
 
     Tlb() {
-        flushAll();
+        clear();
     }
 
     static int dataEntry(long address) {
@@ -74,6 +77,7 @@ public final class Tlb {
             listed[listedCount++] = (char) entry;
             isListed = LISTED;
         }
+        hasGlobal |= global;
         entries[entry + READ_TAG] = readTag;
         entries[entry + WRITE_TAG] = writeTag;
         entries[entry + DELTA] = delta;
@@ -81,11 +85,20 @@ public final class Tlb {
     }
 
     void flushAll() {
+        if (hasGlobal) {
+            clear();
+        } else {
+            flushAllButGlobal();
+        }
+    }
+
+    private void clear() {
         for (int entry = 0; entry < entries.length; entry += STRIDE) {
             drop(entry);
             entries[entry + ORIGIN] = 0;
         }
         Arrays.fill(sectors, 0);
+        hasGlobal = false;
         listedCount = 0;
     }
 
