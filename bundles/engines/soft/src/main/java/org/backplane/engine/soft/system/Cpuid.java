@@ -47,6 +47,7 @@ public final class Cpuid {
         CX8(1, EDX, 8, CpuidFeature.CX8),
         APIC(1, EDX, 9),
         SEP(1, EDX, 11, CpuidFeature.SEP),
+        MTRR(1, EDX, 12),
         PGE(1, EDX, 13),
         MCA(1, EDX, 14),
         CMOV(1, EDX, 15, CpuidFeature.CMOV),

@@ -3,10 +3,10 @@ package org.backplane.engine.soft.system;
 import static org.backplane.engine.soft.cpu.Fault.require;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.backplane.api.board.LocalApic;
 import org.backplane.api.engine.CpuState;
 import org.backplane.engine.soft.cpu.ControlBits;
-import org.backplane.engine.soft.cpu.Fault;
 import org.backplane.engine.soft.cpu.Processor;
 import org.backplane.engine.soft.memory.Mmu;
 
@@ -39,21 +39,23 @@ public final class Msrs {
     private static final int IA32_TSC_AUX = 0xc000_0103;
 
     /** The registers that a saved state lists. */
-    private static final int[] SAVED = {
-        IA32_TSC_ADJUST,
-        IA32_SPEC_CTRL,
-        IA32_SYSENTER_CS,
-        IA32_SYSENTER_ESP,
-        IA32_SYSENTER_EIP,
-        IA32_MISC_ENABLE,
-        IA32_PAT,
-        IA32_STAR,
-        IA32_LSTAR,
-        IA32_CSTAR,
-        IA32_FMASK,
-        IA32_KERNEL_GS_BASE,
-        IA32_TSC_AUX
-    };
+    private static final int[] SAVED = IntStream.concat(
+                    IntStream.of(
+                            IA32_TSC_ADJUST,
+                            IA32_SPEC_CTRL,
+                            IA32_SYSENTER_CS,
+                            IA32_SYSENTER_ESP,
+                            IA32_SYSENTER_EIP,
+                            IA32_MISC_ENABLE,
+                            IA32_PAT,
+                            IA32_STAR,
+                            IA32_LSTAR,
+                            IA32_CSTAR,
+                            IA32_FMASK,
+                            IA32_KERNEL_GS_BASE,
+                            IA32_TSC_AUX),
+                    Mtrrs.indexes())
+            .toArray();
 
     /**
      * This CPU does not speculate, and says so with every bit that Intel has for it: RDCL_NO, IBRS_ALL,
@@ -69,6 +71,7 @@ public final class Msrs {
     private static final long PAT_AFTER_RESET = 0x0007_0406_0007_0406L;
 
     private final Processor cpu;
+    private final Mtrrs mtrrs = new Mtrrs();
 
     long star;
     long longTarget;
@@ -127,7 +130,12 @@ public final class Msrs {
                 require(set(index, canonical(value)));
             case IA32_PRED_CMD, IA32_BIOS_SIGN_ID -> {} // there is neither a predictor nor microcode
             case IA32_DEBUGCTL, IA32_MCG_STATUS -> require(value == 0);
-            default -> require(set(index, value));
+            default -> {
+                if (Mtrrs.has(index)) {
+                    Mtrrs.check(index, value);
+                }
+                require(set(index, value));
+            }
         }
     }
 
@@ -180,7 +188,11 @@ public final class Msrs {
             case IA32_GS_BASE -> cpu.gs.base();
             case IA32_KERNEL_GS_BASE -> kernelGsBase;
             case IA32_TSC_AUX -> tscAuxiliary;
-            default -> throw Fault.generalProtection();
+            case Mtrrs.IA32_MTRRCAP -> Mtrrs.CAPABILITIES;
+            default -> {
+                require(Mtrrs.has(index));
+                yield mtrrs.get(index);
+            }
         };
     }
 
@@ -201,7 +213,10 @@ public final class Msrs {
             case IA32_KERNEL_GS_BASE -> kernelGsBase = value;
             case IA32_TSC_AUX -> tscAuxiliary = value & 0xffff_ffffL;
             default -> {
-                return false;
+                if (!Mtrrs.has(index)) {
+                    return false;
+                }
+                mtrrs.set(index, value);
             }
         }
         return true;

@@ -47,7 +47,7 @@ class BareMetalTest {
 
     /** These have the state that no register shows: debug traps that wait, and the entries that PAE paging has loaded. */
     @ParameterizedTest
-    @ValueSource(strings = {"debug32.asm", "debug64.asm", "pae.asm", "tasks.asm"})
+    @ValueSource(strings = {"debug32.asm", "debug64.asm", "mtrrs.asm", "pae.asm", "tasks.asm"})
     void aSaveAndARestoreBetweenInstructionsChangeNothing(String name) throws IOException, InterruptedException {
         check(MultibootMachine.runRestoring(
                 assemble(SOURCES.resolve(name)), Tiers.interpreting(handlers), LIMIT_STEPS));
