@@ -56,6 +56,9 @@ public final class MachineFactory {
             return new Restoring(catalog, options, options.restore).restore(UnaryOperator.identity());
         }
         ConfigNode hardware = hardware(options);
+        if (options.firmwareToBoot().isPresent()) {
+            return machines.create(hardware.with(ConfigNode.of("firmware")));
+        }
         if (options.kernel != null) {
             return machines.create(hardware.with(ownKernel(options, options.kernel)));
         }
@@ -67,8 +70,9 @@ public final class MachineFactory {
         if (options.restore != null) {
             return restoreCommanded(options, options.restore);
         }
-        if (!options.bootsDemoGuest()) {
-            throw new BadInputException("commands run in the demo guest, so they do not go with --kernel");
+        if (options.kernel != null || options.namedFirmware().isPresent()) {
+            throw new BadInputException("commands run in the demo guest, so they do not go with "
+                    + (options.kernel != null ? "--kernel" : "--firmware"));
         }
         ConfigNode hardware = hardware(options).with("no-reboot", "on");
         DemoGuest guest = prepareGuest(options);

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.backplane.api.config.BadInputException;
@@ -84,6 +85,14 @@ public final class MachineOptions {
             description = "Boot a bzImage, a PVH ELF or a Multiboot image in place of the demo guest.")
     @Nullable
     String kernel;
+
+    @Option(
+            names = "--firmware",
+            paramLabel = "FIRMWARE",
+            description = "Boot through firmware: bios, efi, a FILE, or none. Default: bios if there is a drive and"
+                    + " neither --kernel, --with nor a command.")
+    @Nullable
+    String firmware;
 
     @Option(names = "--initrd", paramLabel = "FILE", description = "The initial RAM disk for --kernel.")
     @Nullable
@@ -212,6 +221,17 @@ public final class MachineOptions {
     }
 
     public boolean bootsDemoGuest() {
-        return kernel == null && restore == null;
+        return kernel == null && restore == null && firmwareToBoot().isEmpty();
+    }
+
+    /** The firmware that was named, unless that is {@code none}. */
+    Optional<String> namedFirmware() {
+        return Optional.ofNullable(firmware).filter(name -> !name.equals("none"));
+    }
+
+    /** The firmware of a machine that runs no command. Drives get the BIOS, unless something else is to boot. */
+    Optional<String> firmwareToBoot() {
+        boolean bootsDrive = !(disks.isEmpty() && cdroms.isEmpty()) && kernel == null && packages.isEmpty();
+        return firmware == null && bootsDrive ? Optional.of("bios") : namedFirmware();
     }
 }
