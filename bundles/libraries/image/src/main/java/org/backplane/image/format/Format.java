@@ -14,7 +14,7 @@ public interface Format {
     /** What {@link #create} can make, such as {@code dynamic} and {@code fixed}. The first is the default. */
     List<String> variants();
 
-    /** Whether the file has this format's signature. */
+    /** Whether the file has this format's signature, which must lie in its first or its last 512 bytes. */
     boolean recognises(HostFile file) throws IOException;
 
     /**

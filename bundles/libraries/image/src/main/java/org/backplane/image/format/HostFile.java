@@ -20,4 +20,12 @@ public interface HostFile {
     void setLength(long length) throws IOException;
 
     void sync() throws IOException;
+
+    /** Gives a range's room back to the host, which turns it into zeros. Where the host cannot, nothing changes. */
+    default void punchHole(long position, long length) throws IOException {}
+
+    /** The hole ({@link Run.Kind#ZEROS}) or the data at {@code position}, in whole sectors up to {@code limit}. */
+    default Run runAt(long position, long limit) throws IOException {
+        return new Run(Run.Kind.DATA, limit);
+    }
 }

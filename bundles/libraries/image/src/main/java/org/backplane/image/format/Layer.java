@@ -33,6 +33,11 @@ public interface Layer {
     /** The run that starts at {@code offset}: at least one sector, at most {@code limit} bytes, and maybe not the longest. */
     Run runAt(long offset, long limit) throws IOException;
 
+    /** Like {@link #runAt}, but it may ask the host for holes within data. That pays for copying, not for a guest's read. */
+    default Run sparseRunAt(long offset, long limit) throws IOException {
+        return runAt(offset, limit);
+    }
+
     /** Reads a range that lies within one run of {@link Run.Kind#DATA}. */
     void read(long offset, MemorySegment into) throws IOException;
 
