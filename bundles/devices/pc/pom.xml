@@ -20,6 +20,10 @@
       <artifactId>backplane-api</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.backplane</groupId>
       <artifactId>backplane-test-bench</artifactId>
     </dependency>

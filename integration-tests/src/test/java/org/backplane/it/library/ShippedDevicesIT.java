@@ -34,8 +34,11 @@ class ShippedDevicesIT {
     @TestFactory
     Stream<DynamicNode> everyTypeKeepsTheContract() throws Exception {
         // Only a type with a required key needs a line here.
-        Map<String, String> settings =
-                Map.of("direct-boot", "kernel=" + EchoKernel.writeTo(directory.resolve("kernel")));
+        Map<String, String> settings = Map.of(
+                "firmware",
+                "image=" + Files.write(directory.resolve("rom"), new byte[256 << 10]),
+                "direct-boot",
+                "kernel=" + EchoKernel.writeTo(directory.resolve("kernel")));
         List<Path> jars = builtBundles();
         List<URL> urls = new ArrayList<>();
         for (Path jar : jars) {

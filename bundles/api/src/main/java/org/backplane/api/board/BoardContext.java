@@ -3,6 +3,7 @@ package org.backplane.api.board;
 import java.util.List;
 import org.backplane.api.device.InterruptLine;
 import org.backplane.api.engine.CpuState;
+import org.backplane.api.pdm.LunType;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
@@ -47,6 +48,9 @@ public interface BoardContext {
 
     /** The devices that asked to be listed in the firmware's tables. Complete from the first reset on. */
     List<IsaDevice> isaDevices();
+
+    /** The LUNs of a kind that have a driver or an alias. Complete from the first reset on. */
+    List<LunPlace> luns(LunType<?, ?> kind);
 
     /** Pulls the reset line. The CPU that asks runs no further instruction, and the reset follows. */
     void requestReset();

@@ -16,6 +16,9 @@ public interface DeviceContext extends InstanceContext {
     /** Answers {@code count} I/O ports from {@code first} on. The handler sees offsets from {@code first}. */
     void ports(int first, int count, IoHandler handler);
 
+    /** Answers {@code count} I/O ports wherever the device puts them, which it does again after a reset or a restore. */
+    MovablePorts movablePorts(int count, IoHandler handler);
+
     /** Answers a fixed range of physical addresses. The handler sees offsets from {@code address}. */
     void mmio(long address, long size, IoHandler handler);
 

@@ -1,6 +1,7 @@
 package org.backplane.api.guest;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import org.backplane.api.config.BadInputException;
@@ -19,6 +20,13 @@ public interface DemoGuests {
      * @throws IOException if the packages cannot be had; the message says what to do, and is shown as it is
      */
     DemoGuest prepare(List<String> packages, Progress progress) throws IOException, InterruptedException;
+
+    /**
+     * The image of Debian's firmware, from the same source and the same cache.
+     *
+     * @throws IOException if the package cannot be had; the message says what to do, and is shown as it is
+     */
+    Path firmware(Firmware kind, Progress progress) throws IOException, InterruptedException;
 
     /**
      * A way to run commands in a fork, a restored machine or a migrated one, if it comes from a demo guest that was

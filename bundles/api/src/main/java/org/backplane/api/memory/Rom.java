@@ -4,8 +4,8 @@ import java.lang.foreign.MemorySegment;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
- * Memory that the guest can read and run, but not write. It is saved, forked and fused as RAM is, and like RAM it holds
- * zeros after a reset, so its device programs it then.
+ * Memory that the guest can read and run, but not write. It is saved, forked and fused as RAM is. It holds zeros until its
+ * device programs it, at the first reset or later, and keeps its contents over a reset.
  */
 @ProviderType
 public interface Rom {

@@ -5,7 +5,9 @@ import static org.backplane.api.engine.SystemBus.ZERO_PAGE;
 
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import org.backplane.api.board.BoardContext;
@@ -124,15 +126,23 @@ public final class GuestRam {
         });
     }
 
-    /** Makes every page the zero page again, as at a reset. */
+    /** Makes every page of RAM the zero page again, as at a reset. ROM keeps its contents. */
     public void clear() {
+        Map<Long, MemorySegment> rom = new HashMap<>();
+        layout.romPages().forEach(page -> {
+            MemorySegment contents = MemorySegment.ofArray(new byte[Pages.SIZE]);
+            if (readPage(page, contents)) {
+                rom.put(page, contents);
+            }
+        });
         replaceAll(() -> {});
+        rom.forEach(this::writePage);
     }
 
     /** Gives back all pages and reservations, for good. */
     public void close() {
         closed = true;
-        clear();
+        replaceAll(() -> {});
         gmm.leave(this);
     }
 

@@ -2,6 +2,7 @@ package org.backplane.core.gmm;
 
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.LongStream;
 import org.backplane.api.board.MemoryRange;
 import org.backplane.api.config.BadInputException;
 
@@ -76,6 +77,13 @@ final class Layout {
 
     void removeRom(MemoryRange rom) {
         roms.remove(rom);
+    }
+
+    LongStream romPages() {
+        return roms.stream()
+                .distinct()
+                .flatMapToLong(
+                        rom -> LongStream.iterate(rom.address(), page -> page < rom.end(), page -> page + Pages.SIZE));
     }
 
     long romBytes() {

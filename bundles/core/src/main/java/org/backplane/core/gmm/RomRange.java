@@ -8,7 +8,7 @@ import org.backplane.api.memory.Rom;
 import org.backplane.core.bus.Resource;
 import org.jspecify.annotations.Nullable;
 
-/** A device's ROM. Its contents belong to the machine and last until a reset, so a successor finds them there. */
+/** A device's ROM. Its contents belong to the machine, so a successor finds them there. */
 public final class RomRange implements Rom, Resource {
     private final GuestRam ram;
     private final MemoryRange range;

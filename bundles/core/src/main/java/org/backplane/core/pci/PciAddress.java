@@ -28,7 +28,7 @@ public record PciAddress(int slot, int function) {
         return new PciAddress(Integer.parseInt(form.group(1), 16), function == null ? 0 : Integer.parseInt(function));
     }
 
-    int index() {
+    public int index() {
         return slot * FUNCTIONS + function;
     }
 

@@ -6,11 +6,14 @@ import java.util.OptionalInt;
 import org.backplane.api.board.BoardContext;
 import org.backplane.api.board.CpuPins;
 import org.backplane.api.board.IsaDevice;
+import org.backplane.api.board.LunPlace;
 import org.backplane.api.board.MemoryRange;
 import org.backplane.api.board.PciBus;
 import org.backplane.api.device.InterruptLine;
 import org.backplane.api.engine.CpuState;
+import org.backplane.api.pdm.LunType;
 import org.backplane.core.bus.Wire;
+import org.backplane.core.pci.PciAddress;
 import org.backplane.core.tools.OfferedInterface;
 
 /** The machine-wide helpers of one trusted device. */
@@ -74,6 +77,22 @@ record BoardServices(Chassis chassis, Incarnation incarnation) implements BoardC
                 .filter(Slot::isConstructed)
                 .flatMap(device -> device.current().resources(DeviceServices.PlugAndPlay.class).stream())
                 .map(DeviceServices.PlugAndPlay::device)
+                .toList();
+    }
+
+    @Override
+    public List<LunPlace> luns(LunType<?, ?> kind) {
+        return chassis.devices.stream()
+                .filter(Slot::isConstructed)
+                .flatMap(device -> device.chains().stream())
+                .filter(chain -> chain.kind().equals(kind))
+                .filter(chain -> chain.alias().isPresent() || !chain.drivers().isEmpty())
+                .map(chain -> new LunPlace(
+                        chain.alias().orElse(chain.path()),
+                        chain.device().pciAddress().stream()
+                                .mapToInt(PciAddress::index)
+                                .findFirst(),
+                        chain.lun()))
                 .toList();
     }
 

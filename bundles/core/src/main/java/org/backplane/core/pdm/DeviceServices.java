@@ -10,6 +10,7 @@ import org.backplane.api.device.DeviceContext;
 import org.backplane.api.device.GuestMemory;
 import org.backplane.api.device.InterruptLine;
 import org.backplane.api.device.IoHandler;
+import org.backplane.api.device.MovablePorts;
 import org.backplane.api.device.PciFunction;
 import org.backplane.api.memory.Balloon;
 import org.backplane.api.memory.BalloonDriver;
@@ -19,6 +20,7 @@ import org.backplane.api.pdm.LunType;
 import org.backplane.api.pdm.Trait;
 import org.backplane.core.bus.AddressSpace;
 import org.backplane.core.bus.FixedRange;
+import org.backplane.core.bus.MovableRange;
 import org.backplane.core.bus.Region;
 import org.backplane.core.bus.Resource;
 import org.backplane.core.gmm.RomRange;
@@ -55,6 +57,15 @@ final class DeviceServices extends InstanceServices implements DeviceContext {
         }
         takeRange("ports", chassis.ports, first, count, handler);
         ports.add(new IsaDevice.Ports(first, count));
+    }
+
+    @Override
+    public MovablePorts movablePorts(int count, IoHandler handler) {
+        if (count < 1 || count > PORTS) {
+            throw new IllegalArgumentException("there is no room for " + count + " ports");
+        }
+        Region region = new Region(gate, handler, count, slot.guestLog);
+        return incarnation.takeAnother("movable ports", () -> new MovableRange(chassis.ports, name(), region));
     }
 
     @Override

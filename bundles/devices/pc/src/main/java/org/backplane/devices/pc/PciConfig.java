@@ -24,6 +24,18 @@ public record PciConfig(PciBus bus, int address) {
                 .toList();
     }
 
+    /** All functions on the bus. */
+    public static List<PciConfig> all(PciBus bus) {
+        return IntStream.range(0, Wiring.PCI_SLOTS)
+                .boxed()
+                .flatMap(slot -> inSlot(bus, slot).stream())
+                .toList();
+    }
+
+    public boolean is(int vendorId, int deviceId) {
+        return read(VENDOR_ID, 2) == vendorId && read(DEVICE_ID, 2) == deviceId;
+    }
+
     public int slot() {
         return address / FUNCTIONS;
     }

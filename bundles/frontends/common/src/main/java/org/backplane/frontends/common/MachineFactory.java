@@ -14,6 +14,7 @@ import org.backplane.api.config.Sizes;
 import org.backplane.api.guest.CommandChannel;
 import org.backplane.api.guest.DemoGuest;
 import org.backplane.api.guest.DemoGuests;
+import org.backplane.api.guest.Firmware;
 import org.backplane.api.guest.Progress;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Machines;
@@ -34,7 +35,7 @@ public final class MachineFactory {
     /**
      * A factory for one user.
      *
-     * @param guests asked only for a machine that boots the demo guest, or is to run commands
+     * @param guests asked only for a machine that boots the demo guest or Debian's firmware, or is to run commands
      * @param directory what the user's paths are relative to
      */
     public MachineFactory(Machines machines, Supplier<DemoGuests> guests, Path directory, Progress progress) {
@@ -56,9 +57,11 @@ public final class MachineFactory {
             return new Restoring(catalog, options, options.restore).restore(UnaryOperator.identity());
         }
         ConfigNode hardware = hardware(options);
-        if (options.firmwareToBoot().isPresent()) {
-            return machines.create(hardware.with(ConfigNode.of("firmware")));
+        Optional<String> firmware = options.firmwareToBoot();
+        if (firmware.isPresent()) {
+            return machines.create(withFirmware(hardware, firmware.get(), options));
         }
+        refuseBootOrder(options);
         if (options.kernel != null) {
             return machines.create(hardware.with(ownKernel(options, options.kernel)));
         }
@@ -74,6 +77,7 @@ public final class MachineFactory {
             throw new BadInputException("commands run in the demo guest, so they do not go with "
                     + (options.kernel != null ? "--kernel" : "--firmware"));
         }
+        refuseBootOrder(options);
         ConfigNode hardware = hardware(options).with("no-reboot", "on");
         DemoGuest guest = prepareGuest(options);
         CommandChannel channel = guest.openCommandChannel();
@@ -154,6 +158,38 @@ public final class MachineFactory {
         return root;
     }
 
+    private ConfigNode withFirmware(ConfigNode hardware, String option, MachineOptions options)
+            throws IOException, InterruptedException {
+        if (options.kernel != null) {
+            throw new BadInputException("--kernel boots without firmware, so it does not go with --firmware;"
+                    + " to boot it through firmware, put it on a disk with a boot loader");
+        }
+        if (options.initrd != null || !options.append.isEmpty() || !options.packages.isEmpty()) {
+            throw new BadInputException("firmware boots what is on the drives, so --initrd, --append and --with do not"
+                    + " apply; --firmware none boots the demo guest");
+        }
+        FirmwareChoice choice = new FirmwareChoice(option, catalog.directory());
+        Optional<Firmware> packaged = choice.packaged();
+        try {
+            Path file = packaged.isPresent() ? guests.get().firmware(packaged.get(), progress) : choice.namedFile();
+            return choice.addTo(hardware, file, options.boot);
+        } finally {
+            finishProgress();
+        }
+    }
+
+    private static void refuseBootOrder(MachineOptions options) {
+        if (!options.boot.isEmpty()) {
+            throw new BadInputException("--boot is for firmware, and this machine boots a kernel directly");
+        }
+    }
+
+    private void finishProgress() {
+        if (progress instanceof ProgressBar bar) {
+            bar.finish();
+        }
+    }
+
     private ConfigNode ownKernel(MachineOptions options, String kernel) {
         if (!options.packages.isEmpty()) {
             throw new BadInputException("--with adds packages to the demo guest, so it does not go with --kernel");
@@ -169,9 +205,7 @@ public final class MachineFactory {
         try {
             return guests.get().prepare(options.packages, progress);
         } finally {
-            if (progress instanceof ProgressBar bar) {
-                bar.finish();
-            }
+            finishProgress();
         }
     }
 

@@ -89,10 +89,17 @@ public final class MachineOptions {
     @Option(
             names = "--firmware",
             paramLabel = "FIRMWARE",
-            description = "Boot through firmware: bios, efi, a FILE, or none. Default: bios if there is a drive and"
-                    + " neither --kernel, --with nor a command.")
+            description = "Boot through firmware: bios, efi or a FILE, then [,variables=FILE][,menu]; or none."
+                    + " Default: bios if there is a drive and neither --kernel, --with nor a command.")
     @Nullable
     String firmware;
+
+    @Option(
+            names = "--boot",
+            paramLabel = "DRIVE",
+            split = ",",
+            description = "The drives that the firmware tries first, such as cdrom0,disk1. Default: disks, then CDs.")
+    List<String> boot = new ArrayList<>();
 
     @Option(names = "--initrd", paramLabel = "FILE", description = "The initial RAM disk for --kernel.")
     @Nullable

@@ -19,7 +19,9 @@ import org.backplane.api.machine.TypeReport.Kind;
  * user saved gets only the console, unless this user says {@code --trust}.
  */
 final class Restoring {
-    private static final Set<String> BOOT_FILES = Set.of("kernel", "initrd");
+    /** By device type, the keys that name what a machine boots. */
+    private static final Map<String, Set<String>> BOOT_FILES =
+            Map.of("direct-boot", Set.of("kernel", "initrd"), "firmware", Set.of("image"), "flash", Set.of("image"));
 
     private final TypeCatalog catalog;
     private final MachineOptions options;
@@ -70,13 +72,10 @@ final class Restoring {
         return new ConfigNode(root.name(), root.values(), devices);
     }
 
-    /** Nearly every machine names these, and needs them only to reboot. */
+    /** Nearly every machine names these, and needs them only to reboot, if at all. */
     private static ConfigNode withoutBootFiles(ConfigNode device) {
-        if (!device.name().equals("direct-boot")) {
-            return device;
-        }
         Map<String, String> values = new LinkedHashMap<>(device.values());
-        values.keySet().removeAll(BOOT_FILES);
+        values.keySet().removeAll(BOOT_FILES.getOrDefault(device.name(), Set.of()));
         return new ConfigNode(device.name(), values, device.children());
     }
 

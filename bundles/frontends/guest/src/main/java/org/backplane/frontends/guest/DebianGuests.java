@@ -15,6 +15,7 @@ import org.backplane.api.config.UserCache;
 import org.backplane.api.guest.CommandChannel;
 import org.backplane.api.guest.DemoGuest;
 import org.backplane.api.guest.DemoGuests;
+import org.backplane.api.guest.Firmware;
 import org.backplane.api.guest.Progress;
 import org.backplane.api.machine.Machine;
 import org.backplane.frontends.guest.debian.Deb;
@@ -69,6 +70,11 @@ public final class DebianGuests implements DemoGuests {
             }
         }
         return CachedGuest.read(base, entry).orElseThrow(() -> new IOException(entry + " has left the cache"));
+    }
+
+    @Override
+    public Path firmware(Firmware kind, Progress progress) throws IOException, InterruptedException {
+        return new CachedFirmware(cache, kind).get(() -> PackageSource.named(sourceSetting, cache.folder()), progress);
     }
 
     @Override

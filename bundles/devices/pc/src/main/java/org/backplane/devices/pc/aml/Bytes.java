@@ -30,6 +30,11 @@ public final class Bytes {
         return add(new byte[count]);
     }
 
+    /** Adds zeros up to a size. */
+    public Bytes paddedTo(int size) {
+        return zeros(size - size());
+    }
+
     public Bytes ascii(String text) {
         return add(text.getBytes(StandardCharsets.US_ASCII));
     }

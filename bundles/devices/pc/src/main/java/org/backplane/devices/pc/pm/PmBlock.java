@@ -2,7 +2,14 @@ package org.backplane.devices.pc.pm;
 
 /** The ports of the power management function, which the ACPI tables describe to the guest. */
 public final class PmBlock {
+    public static final int DEVICE_ID = 0x7113;
+
+    /** The register of configuration space that says where the ports are. */
+    public static final int PMBA = 0x40;
+
+    /** Where they are until firmware moves them. */
     public static final int BASE = 0x4000;
+
     public static final int SIZE = 0x40;
 
     /** PM1 status, and PM1 enable after it. */

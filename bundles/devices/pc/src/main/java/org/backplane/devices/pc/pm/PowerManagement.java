@@ -5,10 +5,12 @@ import org.backplane.api.board.BoardContext;
 import org.backplane.api.board.GeneralPurposeEvents;
 import org.backplane.api.board.PciHotPlugController;
 import org.backplane.api.board.PowerButton;
+import org.backplane.api.config.Key;
 import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceContext;
 import org.backplane.api.device.InterruptLine;
 import org.backplane.api.device.IoHandler;
+import org.backplane.api.device.MovablePorts;
 import org.backplane.api.device.Registers;
 import org.backplane.api.pdm.Timer;
 import org.backplane.api.state.State;
@@ -16,18 +18,29 @@ import org.backplane.devices.pc.Crystal;
 import org.backplane.devices.pc.Wiring;
 
 /**
- * Function 3 of the 82371AB (PIIX4), as far as it is ACPI's fixed hardware. It is always in ACPI mode, at fixed ports.
+ * Function 3 of the 82371AB (PIIX4), as far as it is ACPI's fixed hardware. It is always in ACPI mode.
  * Not modelled: SMI, the SMBus, processor throttling, and every sleep state but soft off.
  */
 final class PowerManagement implements Device, PowerButton, GeneralPurposeEvents {
+    static final Key<Boolean> PLACED = Key.flag(
+                    "placed", "answer at port 0x4000 without waiting for firmware to say so")
+            .orElse("on");
+
     private static final Crystal CLOCK = new Crystal(3_579_545);
     private static final int TIMER_BITS = 24;
 
     /** Linux reads the timer of revisions below 3 three times over, for an erratum. */
     private static final int REVISION = 8;
 
-    private static final int PMBA = 0x40;
+    private static final int PMBA_ADDRESS = 0xffc0;
+    private static final int PMBA_IO = 1;
     private static final int PMREGMISC = 0x80;
+    private static final int PMIOSE = 1;
+
+    /** The last byte of DEVACTB. SeaBIOS waits for an SMI unless it finds APMC_EN set there. */
+    private static final int DEVACTB_HIGH = 0x5b;
+
+    private static final int APMC_EN = 1 << 1;
 
     // Each status bit has its enable bit at the same place.
     private static final int TMR = 1 << 0;
@@ -43,6 +56,8 @@ final class PowerManagement implements Device, PowerButton, GeneralPurposeEvents
 
     static final class Events implements State {
         final HotPlug.Slots slots = new HotPlug.Slots();
+        int base = PmBlock.BASE;
+        boolean decoding;
         int status;
         int enable;
         int control;
@@ -59,6 +74,7 @@ final class PowerManagement implements Device, PowerButton, GeneralPurposeEvents
     private final InterruptLine sci;
     private final Timer carry;
     private final HotPlug hotPlug;
+    private final MovablePorts ports;
 
     PowerManagement(DeviceContext context) {
         this.context = context;
@@ -69,12 +85,32 @@ final class PowerManagement implements Device, PowerButton, GeneralPurposeEvents
         board.provide(PowerButton.class, this);
         board.provide(GeneralPurposeEvents.class, this);
         board.provide(PciHotPlugController.class, hotPlug);
-        context.pci(Wiring.INTEL, 0x7113)
+        context.pci(Wiring.INTEL, PmBlock.DEVICE_ID)
                 .classCode(0x068000)
                 .revision(REVISION)
-                .configRegisters(PMBA, Integer.BYTES, constant("PMBA", PmBlock.BASE | 1, Integer.BYTES))
-                .configRegisters(PMREGMISC, 1, constant("PMREGMISC", 1, 1));
-        context.ports(PmBlock.BASE, PmBlock.SIZE, new Ports());
+                .configRegisters(PmBlock.PMBA, Short.BYTES, baseRegister())
+                .configRegisters(DEVACTB_HIGH, 1, Registers.of(8).readWrite(0, "DEVACTB", () -> APMC_EN, _ -> {}))
+                .configRegisters(
+                        PMREGMISC,
+                        1,
+                        Registers.of(8)
+                                .readWrite(
+                                        0,
+                                        "PMREGMISC",
+                                        () -> state.decoding ? PMIOSE : 0,
+                                        value -> place(state.base, (value & PMIOSE) != 0)));
+        ports = context.movablePorts(PmBlock.SIZE, new Ports());
+        place(state.base, context.config().get(PLACED));
+    }
+
+    @Override
+    public void reset() {
+        place(state.base, state.decoding);
+    }
+
+    @Override
+    public void restored() {
+        place(state.base, state.decoding);
     }
 
     @Override
@@ -162,13 +198,28 @@ final class PowerManagement implements Device, PowerButton, GeneralPurposeEvents
         return CLOCK.ticksIn(context.now());
     }
 
-    private static Registers constant(String name, int value, int size) {
-        Registers bytes = Registers.of(8);
-        for (int i = 0; i < size; i++) {
-            int part = value >> (Byte.SIZE * i);
-            bytes.readWrite(i, name, () -> part, _ -> {});
+    private void place(int base, boolean decoding) {
+        state.base = base & PMBA_ADDRESS;
+        state.decoding = decoding;
+        if (decoding) {
+            ports.moveTo(state.base);
+        } else {
+            ports.hide();
         }
-        return bytes;
+    }
+
+    private Registers baseRegister() {
+        return Registers.of(8)
+                .readWrite(
+                        0,
+                        "PMBA low",
+                        () -> (state.base & 0xff) | PMBA_IO,
+                        value -> place((state.base & 0xff00) | (int) value, state.decoding))
+                .readWrite(
+                        1,
+                        "PMBA high",
+                        () -> state.base >> Byte.SIZE,
+                        value -> place((int) value << Byte.SIZE | (state.base & 0xff), state.decoding));
     }
 
     /** ACPI reaches these registers by bytes, words and doublewords alike. */

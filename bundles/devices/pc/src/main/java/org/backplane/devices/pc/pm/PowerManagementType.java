@@ -13,6 +13,7 @@ public final class PowerManagementType implements DeviceType {
     @Override
     public TypeInfo info() {
         return TypeInfo.of("acpi", "Intel 82371AB power management, with PCI hot-plug")
+                .withKeys(PowerManagement.PLACED)
                 .withTraits(Trait.TRUSTED);
     }
 

@@ -4,6 +4,8 @@ import java.util.ArrayList;
 import java.util.List;
 import org.backplane.devices.pc.Wiring;
 import org.backplane.devices.pc.aml.Bytes;
+import org.backplane.devices.pc.tables.Inventory;
+import org.backplane.devices.pc.tables.TableArea;
 
 /** The CPUs and the interrupt wiring for a guest without ACPI (MultiProcessor Specification 1.4, chapter 4). */
 final class MpTable {

@@ -3,12 +3,12 @@ package org.backplane.devices.pc.post;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.backplane.api.board.MemoryRange;
 import org.backplane.api.board.PciBus;
 import org.backplane.devices.pc.PciConfig;
 import org.backplane.devices.pc.Wiring;
 import org.backplane.devices.pc.piix3.Piix3;
+import org.backplane.devices.pc.tables.Inventory;
 
 /** Places the BARs of the cards on the bus, routes their interrupts, and lets them decode. */
 final class PciSetup {
@@ -37,17 +37,13 @@ final class PciSetup {
 
     PciSetup(PciBus bus, Inventory inventory) {
         this.inventory = inventory;
-        functions = IntStream.range(0, Wiring.PCI_SLOTS)
-                .boxed()
-                .flatMap(slot -> PciConfig.inSlot(bus, slot).stream())
-                .toList();
+        functions = PciConfig.all(bus);
     }
 
     void run() {
         placeBars();
         for (PciConfig function : functions) {
-            if (function.read(PciConfig.VENDOR_ID, 2) == Wiring.INTEL
-                    && function.read(PciConfig.DEVICE_ID, 2) == Piix3.DEVICE_ID) {
+            if (function.is(Wiring.INTEL, Piix3.DEVICE_ID)) {
                 setUpIsaBridge(function);
             }
             if (function.read(PciConfig.INTERRUPT_PIN, 1) != 0) {

@@ -7,6 +7,10 @@ import org.backplane.api.device.GuestMemory;
 import org.backplane.api.state.State;
 import org.backplane.devices.pc.Wiring;
 import org.backplane.devices.pc.aml.Bytes;
+import org.backplane.devices.pc.tables.AcpiTables;
+import org.backplane.devices.pc.tables.Inventory;
+import org.backplane.devices.pc.tables.Smbios;
+import org.backplane.devices.pc.tables.TableArea;
 
 /** Does at each reset what the power-on self test of a BIOS does for a kernel. It offers no BIOS services. */
 final class Post implements Device {
@@ -41,7 +45,7 @@ final class Post implements Device {
         memory.write(BDA_BASE_MEMORY, 2, EBDA >> 10);
         memory.write(EBDA, 1, 1); // Its size in KiB.
 
-        AcpiTables.write(new TableArea(memory, ACPI_SEGMENT, BIOS_SEGMENT), inventory);
+        AcpiTables.of(inventory).install(new TableArea(memory, ACPI_SEGMENT, BIOS_SEGMENT));
         TableArea bios = new TableArea(memory, BIOS_SEGMENT, RESET_VECTOR);
         Smbios.write(bios);
         MpTable.write(bios, inventory);

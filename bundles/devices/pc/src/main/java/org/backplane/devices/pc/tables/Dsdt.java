@@ -1,4 +1,4 @@
-package org.backplane.devices.pc.post;
+package org.backplane.devices.pc.tables;
 
 import static org.backplane.devices.pc.aml.Aml.all;
 import static org.backplane.devices.pc.aml.Aml.and;
@@ -50,7 +50,7 @@ final class Dsdt {
                 name("_S5", packageOf(integer(PmBlock.SOFT_OFF), integer(PmBlock.SOFT_OFF))),
                 name("APIC", integer(0)),
                 method("_PIC", 1, store(argument(0), path("APIC"))),
-                portRegion("HPLG", PmBlock.BASE + PmBlock.HOT_PLUG_EVENT, "EVNT", "EJCT"),
+                portRegion("HPLG", inventory.pmBase() + PmBlock.HOT_PLUG_EVENT, "EVNT", "EJCT"),
                 scope("\\_SB", processors(), rootBridge()),
                 scope("\\_GPE", hotPlugHandler()),
                 generationId()));

@@ -1,9 +1,9 @@
-package org.backplane.devices.pc.post;
+package org.backplane.devices.pc.tables;
 
 import org.backplane.devices.pc.aml.Bytes;
 
 /** Tells a guest what machine it is on: the BIOS and system structures of SMBIOS 3.0. */
-final class Smbios {
+public final class Smbios {
     private static final int ENTRY_POINT_SIZE = 24;
     private static final int BIOS_INFORMATION = 0;
     private static final int SYSTEM_INFORMATION = 1;
@@ -19,17 +19,26 @@ final class Smbios {
 
     private Smbios() {}
 
-    static void write(TableArea area) {
+    /** For a machine without firmware. */
+    public static void write(TableArea area) {
         int entryPoint = area.reserve(ENTRY_POINT_SIZE);
         // A field that is a string holds the string's number, from 1.
         Bytes bios =
                 new Bytes().u8(1, 2).u16(0xe000).u8(3, 1).u64(ISA_AND_PCI).u8(ACPI, VIRTUAL_MACHINE, 1, 0, 0xff, 0xff);
-        Bytes system = new Bytes().u8(1, 2, 0, 0).zeros(16).u8(POWER_SWITCH, 0, 0);
         Bytes table = structure(BIOS_INFORMATION, bios, "Backplane", "1.0", RELEASE_DATE)
-                .add(structure(SYSTEM_INFORMATION, system, "Backplane", "PC"))
-                .add(structure(END_OF_TABLE, new Bytes()));
+                .add(besideFirmware());
+        area.fill(entryPoint, entryPoint(table, area.add(table)));
+    }
+
+    /** The structures to which firmware adds one about itself. */
+    public static Bytes besideFirmware() {
+        Bytes system = new Bytes().u8(1, 2, 0, 0).zeros(16).u8(POWER_SWITCH, 0, 0);
+        return structure(SYSTEM_INFORMATION, system, "Backplane", "PC").add(structure(END_OF_TABLE, new Bytes()));
+    }
+
+    public static Bytes entryPoint(Bytes table, int address) {
         Bytes anchor = new Bytes().ascii("_SM3_").u8(0, ENTRY_POINT_SIZE, 3, 0, 0, 1, 0);
-        area.fill(entryPoint, anchor.u32(table.size()).u64(area.add(table)).withChecksumAt(5));
+        return anchor.u32(table.size()).u64(address).withChecksumAt(5);
     }
 
     /** There is one structure of each type, so its type serves as its handle. */
