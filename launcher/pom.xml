@@ -16,7 +16,7 @@
   <properties>
     <distribution>${project.build.directory}/backplane</distribution>
     <!-- These are on the class path. Every other dependency is installed as a bundle. -->
-    <libraries>backplane-api,backplane-frontend-common,org.apache.felix.framework,slf4j-api,logback-core,logback-classic,picocli,jline,org.osgi.service.log</libraries>
+    <libraries>backplane-api,backplane-frontend-common,backplane-library-image,aircompressor-v3,gson,org.apache.felix.framework,slf4j-api,logback-core,logback-classic,picocli,jline,org.osgi.service.log</libraries>
   </properties>
 
   <dependencies>
@@ -24,6 +24,21 @@
       <groupId>org.backplane</groupId>
       <artifactId>backplane-frontend-common</artifactId>
       <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-library-image</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.airlift</groupId>
+      <artifactId>aircompressor-v3</artifactId>
+      <scope>runtime</scope>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>com.google.code.gson</groupId>
+      <artifactId>gson</artifactId>
     </dependency>
     <dependency>
       <groupId>org.apache.felix</groupId>

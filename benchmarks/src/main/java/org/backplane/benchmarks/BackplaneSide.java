@@ -69,7 +69,7 @@ record BackplaneSide(String name, String engine, Path distribution, Path scratch
         return new ProcessBuilder(program(), "run", "--home", home.toString(), "--engine", engine, "--no-reboot");
     }
 
-    private String program() {
+    String program() {
         return distribution.resolve("bin", "backplane").toString();
     }
 }

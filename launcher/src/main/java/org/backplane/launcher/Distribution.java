@@ -28,6 +28,7 @@ public final class Distribution {
             "org/slf4j/Logger.class",
             "org/osgi/service/log/Logger.class",
             "picocli/CommandLine.class",
+            "com/google/gson/Gson.class",
             "org/jline/terminal/Terminal.class");
 
     private Distribution() {}

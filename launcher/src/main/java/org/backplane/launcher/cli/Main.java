@@ -43,6 +43,7 @@ public final class Main {
         CommandLine commands = new CommandLine(new Main())
                 .addSubcommand(new RunCommand(program))
                 .addSubcommand(new ShellCommand(program))
+                .addSubcommand(new DiskCommand(program))
                 .addSubcommand(new DoctorCommand(program))
                 .addSubcommand(new RehearseCommand(program));
         int status = CommandLines.configure(commands)

@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.backplane.frontends.common.Shell;
+import org.backplane.image.Formats;
 import org.backplane.launcher.Platform;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -46,8 +47,19 @@ final class RehearseCommand implements Callable<Integer> {
                 return ExitCode.SOFTWARE;
             }
         }
+        rehearseDiskCommands(folder);
         String saved = folder.resolve(SAVED).toString();
         int status = spec.root().commandLine().execute("run", "--home", folder.toString(), "--restore", saved);
         return status == RehearsalKernel.EXIT_STATUS ? ExitCode.OK : ExitCode.SOFTWARE;
+    }
+
+    /** They take little else than the loading of their classes. The kernel serves as a raw image. */
+    private void rehearseDiskCommands(Path folder) {
+        String from = folder.resolve(KERNEL).toString();
+        for (String format : Formats.names()) {
+            String to = folder.resolve("rehearsal." + format).toString();
+            spec.root().commandLine().execute("disk", "convert", from, to, "--force");
+            from = to;
+        }
     }
 }

@@ -74,6 +74,11 @@ public final class Member {
         return files.paths();
     }
 
+    /** The length of its files without their holes. */
+    public long usedBytes() throws IOException {
+        return files.usedBytes();
+    }
+
     MemberFiles hostFiles() {
         return files;
     }

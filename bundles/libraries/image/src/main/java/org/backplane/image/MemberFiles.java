@@ -13,6 +13,7 @@ import org.backplane.api.config.BadInputException;
 import org.backplane.image.format.*;
 import org.backplane.image.format.HostFile;
 import org.backplane.image.format.HostFiles;
+import org.backplane.image.format.Run;
 import org.backplane.image.host.*;
 import org.backplane.image.host.Access;
 import org.backplane.image.host.FileNames;
@@ -61,6 +62,20 @@ final class MemberFiles implements HostFiles, Closeable {
 
     List<Path> paths() {
         return List.copyOf(files.keySet());
+    }
+
+    long usedBytes() throws IOException {
+        long used = 0;
+        for (OpenFile file : files.values()) {
+            long length = file.length();
+            long position = 0;
+            while (position < length) {
+                Run run = file.runAt(position, Math.ceilDiv(length - position, Image.SECTOR) * Image.SECTOR);
+                used += run.kind() == Run.Kind.DATA ? Math.min(run.length(), length - position) : 0;
+                position += run.length();
+            }
+        }
+        return used;
     }
 
     /** As {@link OpenFile#setSyncs}, for all files, also those to come. */

@@ -36,7 +36,7 @@ public final class ProgressBar implements Progress {
     }
 
     /** Leaves the last step's name on its line, without the bar. */
-    void finish() {
+    public void finish() {
         if (terminal && !shown.isEmpty()) {
             out.println("\r" + step + "\033[K");
         }
