@@ -25,6 +25,9 @@ public interface BoardContext {
     /** A wire to a global system interrupt, 0 to 23; the first 16 are the ISA interrupts. Wires to one input are ORed. */
     InterruptLine systemInterrupt(int input);
 
+    /** For the {@link DmaController}: tells the devices on a channel that they can move data now. */
+    void dmaReady(int channel);
+
     int cpuCount();
 
     /** The CPU whose access is being answered, or 0 if the caller is no CPU. */

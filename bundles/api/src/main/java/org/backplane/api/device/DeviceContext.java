@@ -25,7 +25,14 @@ public interface DeviceContext extends InstanceContext {
     /** A wire to ISA interrupt {@code irq}, 0 to 15. Wires to the same input are ORed. */
     InterruptLine isaInterrupt(int irq);
 
-    /** Lists this device's ports and ISA interrupts in the firmware's tables, under an id such as {@code PNP0501}. */
+    /**
+     * ISA DMA channel 0 to 3, or 5 to 7. Devices may share one, if the guest uses them in turn.
+     *
+     * @param ready runs soon after the guest has opened the channel, and at times without a reason
+     */
+    DmaChannel isaDma(int channel, Runnable ready);
+
+    /** Lists this device's ports, interrupts and DMA channels in the firmware's tables, as {@code PNP0501} or the like. */
     void plugAndPlay(String id);
 
     /**

@@ -37,6 +37,11 @@ record BoardServices(Chassis chassis, Incarnation incarnation) implements BoardC
     }
 
     @Override
+    public void dmaReady(int channel) {
+        chassis.dmaChannels.ready(channel);
+    }
+
+    @Override
     public int cpuCount() {
         return chassis.processors.count();
     }

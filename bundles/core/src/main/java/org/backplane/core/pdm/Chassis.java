@@ -6,10 +6,12 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
 import java.util.stream.Stream;
+import org.backplane.api.board.DmaController;
 import org.backplane.api.board.InterruptController;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.machine.Machine;
 import org.backplane.core.bus.AddressSpace;
+import org.backplane.core.bus.DmaChannels;
 import org.backplane.core.bus.GuestLog;
 import org.backplane.core.bus.InterruptInputs;
 import org.backplane.core.bus.Roles;
@@ -49,6 +51,7 @@ public final class Chassis {
     final Proxies proxies;
     final Section interruptPath = new Section("interrupt path", locks);
     final InterruptInputs systemInterrupts;
+    final DmaChannels dmaChannels;
     final RootBus pci;
 
     /** In the order of their construction. */
@@ -74,6 +77,7 @@ public final class Chassis {
         this.proxies = proxies;
         this.systemInterrupts = new InterruptInputs(
                 SYSTEM_INTERRUPTS, interruptPath, roles.connect(InterruptController.class)::setInput);
+        this.dmaChannels = new DmaChannels(roles.connect(DmaController.class));
         this.pci = new RootBus(ports, mmio, dma, interruptPath, roles, onEject);
     }
 

@@ -3,10 +3,12 @@ package org.backplane.core.pdm;
 import java.util.ArrayList;
 import java.util.List;
 import org.backplane.api.board.BoardContext;
+import org.backplane.api.board.DmaController;
 import org.backplane.api.board.IsaDevice;
 import org.backplane.api.board.MemoryRange;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.device.DeviceContext;
+import org.backplane.api.device.DmaChannel;
 import org.backplane.api.device.GuestMemory;
 import org.backplane.api.device.InterruptLine;
 import org.backplane.api.device.IoHandler;
@@ -17,6 +19,7 @@ import org.backplane.api.memory.BalloonDriver;
 import org.backplane.api.memory.Rom;
 import org.backplane.api.pdm.Link;
 import org.backplane.api.pdm.LunType;
+import org.backplane.api.pdm.Task;
 import org.backplane.api.pdm.Trait;
 import org.backplane.core.bus.AddressSpace;
 import org.backplane.core.bus.FixedRange;
@@ -33,15 +36,17 @@ final class DeviceServices extends InstanceServices implements DeviceContext {
     private static final int ISA_INTERRUPTS = 16;
 
     /** A device's entry in the firmware's tables. The lists grow until its constructor returns. */
-    record PlugAndPlay(String id, List<IsaDevice.Ports> ports, List<Integer> interrupts) implements Resource {
+    record PlugAndPlay(String id, List<IsaDevice.Ports> ports, List<Integer> interrupts, List<Integer> dmaChannels)
+            implements Resource {
         IsaDevice device() {
-            return new IsaDevice(id, List.copyOf(ports), List.copyOf(interrupts));
+            return new IsaDevice(id, List.copyOf(ports), List.copyOf(interrupts), List.copyOf(dmaChannels));
         }
     }
 
     private final DeviceSlot slot;
     private final List<IsaDevice.Ports> ports = new ArrayList<>();
     private final List<Integer> isaInterrupts = new ArrayList<>();
+    private final List<Integer> dmaChannels = new ArrayList<>();
     private final BoardContext board;
 
     DeviceServices(DeviceSlot slot, Incarnation incarnation) {
@@ -89,8 +94,18 @@ final class DeviceServices extends InstanceServices implements DeviceContext {
     }
 
     @Override
+    public DmaChannel isaDma(int channel, Runnable ready) {
+        if (channel < 0 || channel >= DmaController.CHANNELS || channel == DmaController.CASCADE) {
+            throw new BadInputException("an ISA DMA channel is a number from 0 to 3 or from 5 to 7, not " + channel);
+        }
+        Task task = task("dma " + channel, ready);
+        dmaChannels.add(channel);
+        return incarnation.take("dma " + channel, () -> chassis.dmaChannels.line(channel, task));
+    }
+
+    @Override
     public void plugAndPlay(String id) {
-        incarnation.take("plug and play id", () -> new PlugAndPlay(id, ports, isaInterrupts));
+        incarnation.take("plug and play id", () -> new PlugAndPlay(id, ports, isaInterrupts, dmaChannels));
     }
 
     @Override

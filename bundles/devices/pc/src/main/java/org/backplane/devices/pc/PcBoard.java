@@ -23,6 +23,7 @@ public final class PcBoard implements Board {
                         "ioapic",
                         "pic",
                         "pit",
+                        "dma",
                         "rtc",
                         "i8042",
                         "acpi,pci=7",

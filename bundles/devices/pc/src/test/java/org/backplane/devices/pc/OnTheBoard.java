@@ -4,6 +4,7 @@ import java.time.Duration;
 import org.backplane.api.board.LocalApic;
 import org.backplane.bench.Bench;
 import org.backplane.devices.pc.apic.ApicBusType;
+import org.backplane.devices.pc.dma.DmaPairType;
 import org.backplane.devices.pc.i440fx.HostBridgeType;
 import org.backplane.devices.pc.i8042.KeyboardControllerType;
 import org.backplane.devices.pc.ioapic.IoApicType;
@@ -27,7 +28,7 @@ abstract class OnTheBoard {
         return Bench.builder()
                 .types(new PcBoard(), new HostBridgeType(), new IsaBridgeType(), new ApicBusType(), new IoApicType())
                 .types(new PicPairType(), new PitType(), new RtcType(), new KeyboardControllerType())
-                .types(new PowerManagementType(), new PostType())
+                .types(new DmaPairType(), new PowerManagementType(), new PostType())
                 .set("board", "pc")
                 .set("cpus", "2");
     }

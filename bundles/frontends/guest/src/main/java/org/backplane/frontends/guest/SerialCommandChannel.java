@@ -98,7 +98,8 @@ final class SerialCommandChannel implements CommandChannel {
 
     @Override
     public List<ConfigNode> devices() {
-        return List.of(data.uart(COM3, "6"), control.uart(COM4, "7"));
+        // Interrupts of their own, which leave 6 to the floppy controller.
+        return List.of(data.uart(COM3, "5"), control.uart(COM4, "7"));
     }
 
     @Override

@@ -25,6 +25,12 @@ public final class ResourceTemplate {
         return this;
     }
 
+    /** An ISA DMA channel at the compatible speed. Those from 4 on move 16 bits at a time. */
+    public ResourceTemplate dma(int channel) {
+        descriptors.u8(0x2a, 1 << channel, channel < 4 ? 0 : 2);
+        return this;
+    }
+
     public ResourceTemplate busWindow(int first, int last) {
         return wordWindow(BUS_NUMBERS, 0, first, last);
     }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Function 0 of the 82371SB (PIIX3). Each PCI link goes to an input of the I/O APIC, and to the ISA interrupt that its
- * PIRQRC register names. The DMA controllers are not modelled, and the A20 gate is always open.
+ * PIRQRC register names. The A20 gate is always open.
  */
 final class IsaBridge implements Device, PciInterruptRouter {
     private static final int POST_CODE = 0x80;

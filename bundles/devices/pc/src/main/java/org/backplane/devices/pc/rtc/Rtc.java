@@ -8,6 +8,7 @@ import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeParseException;
 import java.time.temporal.ChronoField;
+import org.backplane.api.board.Cmos;
 import org.backplane.api.config.Key;
 import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceContext;
@@ -22,7 +23,7 @@ import org.backplane.devices.pc.Crystal;
  * The MC146818A real-time clock with 128 bytes of CMOS RAM. It catches up with the virtual clock when it is touched, and
  * arms a timer only for an interrupt that is enabled. Daylight saving, the square wave and the NMI mask are not modelled.
  */
-final class Rtc implements Device {
+final class Rtc implements Device, Cmos {
     static final Key<LocalDateTime> TIME = Key.of(
                     "time",
                     "what the clock shows at first, in place of the host's time in UTC",
@@ -90,8 +91,9 @@ final class Rtc implements Device {
                 2,
                 Registers.of(8)
                         .readWrite(0, "index", () -> 0xff, value -> state.index = (int) value % CMOS_SIZE)
-                        .readWrite(1, "data", this::read, value -> write((int) value)));
+                        .readWrite(1, "data", this::readData, value -> writeData((int) value)));
         context.plugAndPlay("PNP0B00");
+        context.board().provide(Cmos.class, this);
 
         LocalDateTime time = context.config().find(TIME).orElseGet(() -> LocalDateTime.now(ZoneOffset.UTC));
         state.cmos[REGISTER_A] = DIVIDER_32_KHZ | RATE_1024_HZ;
@@ -113,7 +115,23 @@ final class Rtc implements Device {
         state.cmos[REGISTER_B] &= (byte) ~(PERIODIC | ALARM | UPDATE | SQWE);
     }
 
-    private int read() {
+    @Override
+    public int read(int index) {
+        return isRam(index) ? register(index) : 0;
+    }
+
+    @Override
+    public void write(int index, int value) {
+        if (isRam(index)) {
+            state.cmos[index] = (byte) value;
+        }
+    }
+
+    private static boolean isRam(int index) {
+        return index > REGISTER_D && index < CMOS_SIZE;
+    }
+
+    private int readData() {
         long now = catchUp();
         int value = switch (state.index) {
             case REGISTER_A ->
@@ -132,7 +150,7 @@ final class Rtc implements Device {
         return flags;
     }
 
-    private void write(int value) {
+    private void writeData(int value) {
         long now = catchUp();
         switch (state.index) {
             case REGISTER_A -> {

@@ -138,14 +138,15 @@ final class Dsdt {
             return Stream.of(device);
         }
         return Stream.of(
-                new IsaDevice(device.plugAndPlayId(), device.ports(), List.of(irqs.getFirst())),
-                new IsaDevice("PNP0F13", List.of(), List.of(irqs.getLast())));
+                new IsaDevice(device.plugAndPlayId(), device.ports(), List.of(irqs.getFirst()), List.of()),
+                new IsaDevice("PNP0F13", List.of(), List.of(irqs.getLast()), List.of()));
     }
 
     private static Bytes isaDevice(int index, IsaDevice device) {
         ResourceTemplate resources = new ResourceTemplate();
         device.ports().forEach(ports -> resources.ports(ports.first(), ports.count()));
         device.interrupts().forEach(resources::irq);
+        device.dmaChannels().forEach(resources::dma);
         return device(
                 "I%03X".formatted(index),
                 name("_HID", hardwareId(device.plugAndPlayId())),
