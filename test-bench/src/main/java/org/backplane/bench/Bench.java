@@ -25,6 +25,7 @@ import org.backplane.api.device.GuestMemory;
 import org.backplane.api.driver.DriverType;
 import org.backplane.api.engine.SystemBus;
 import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.Machines;
 import org.backplane.api.machine.Origin;
 import org.backplane.api.memory.MemoryManager;
 import org.backplane.api.pdm.Occasion;
@@ -108,6 +109,11 @@ public final class Bench implements AutoCloseable {
     /** For resets, pauses, hot plug, live chains and reports. Call {@link #settle} after a change. */
     public Machine machine() {
         return machine;
+    }
+
+    /** The bench's platform, for further machines and for restoring saved ones. The bench does not play their CPUs. */
+    public Machines machines() {
+        return platform;
     }
 
     /** Guest RAM, 16 MiB unless the builder says otherwise. */

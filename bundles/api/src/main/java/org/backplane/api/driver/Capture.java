@@ -1,5 +1,6 @@
 package org.backplane.api.driver;
 
+import java.io.InputStream;
 import org.backplane.api.pdm.Arrival;
 import org.backplane.api.pdm.Occasion;
 import org.backplane.api.state.StateTree;
@@ -16,6 +17,12 @@ public interface Capture {
      * {@link DriverType#release}.
      */
     void keep(StateTree reference);
+
+    /**
+     * For {@link Occasion#SAVE}: puts data of any length into the saved file, to come back as {@link Arrival#attachment}.
+     * The stream is read outside all sections while the machine goes on, and is closed whether or not the save succeeds.
+     */
+    void attach(InputStream data);
 
     /** Makes the capture fail with a reason for the user. The driver and its machine go on. */
     void refuse(String reason);

@@ -1,5 +1,6 @@
 package org.backplane.api.driver;
 
+import java.util.function.BooleanSupplier;
 import org.backplane.api.machine.Console;
 import org.backplane.api.pdm.InstanceContext;
 import org.backplane.api.pdm.Link;
@@ -14,6 +15,15 @@ public interface DriverContext extends InstanceContext {
 
     /** Offers {@code upper} to the driver below, and returns the way to it. */
     <L, U> Link<L> below(LunType<L, U> type, U upper);
+
+    /**
+     * Pauses the machine soon, because the host lacks something, and lets it go on by itself once that is over. Any thread
+     * may call this; a second call while the first still holds does nothing. It also ends when this instance goes.
+     *
+     * @param reason for the user, such as "the host's disk is full"
+     * @param isOver asked a few times a second, outside all sections. It may block.
+     */
+    void pauseUntil(String reason, BooleanSupplier isOver);
 
     /** The machine's end of its {@link Console}. */
     StandardStreams standardStreams();

@@ -1,6 +1,7 @@
 package org.backplane.api.driver;
 
 import java.util.Optional;
+import java.util.concurrent.ConcurrentMap;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.pdm.LunType;
 import org.backplane.api.pdm.TypeInfo;
@@ -19,6 +20,13 @@ public interface DriverType {
     default Optional<LunType<?, ?>> needs() {
         return Optional.empty();
     }
+
+    /**
+     * Comes once, before all other work. Every version of this type in one platform gets the same map, for what belongs to
+     * no one instance and must outlive the code, such as files that forks and snapshots share. Whatever stays in it must be
+     * of the JDK's classes, and the type takes it out again itself.
+     */
+    default void inherit(ConcurrentMap<String, Object> estate) {}
 
     /**
      * Makes an instance, which calls {@link DriverContext#above}, and {@link DriverContext#below} if it needs a chain.

@@ -1,5 +1,6 @@
 package org.backplane.api.pdm;
 
+import java.io.InputStream;
 import java.nio.file.Path;
 import org.backplane.api.config.Key;
 import org.backplane.api.state.StateTree;
@@ -15,6 +16,9 @@ public interface Arrival {
 
     /** What the original driver kept with its state, or an empty tree. It may come from a file: distrust it. */
     StateTree reference();
+
+    /** What the original driver attached to a saved file, or an empty stream. Read it in the constructor; distrust it. */
+    InputStream attachment();
 
     /**
      * Gives a key another value in this machine, such as a file of its own for a fork. From now on that is the value in

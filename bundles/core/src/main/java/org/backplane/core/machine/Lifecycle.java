@@ -216,8 +216,7 @@ final class Lifecycle {
     void followMissing() {
         List<String> missing = missing();
         if (!reportedMissing.containsAll(missing)) {
-            String awaited = chassis.ram.shortage().isPresent() ? "there is memory for it" : "its bundle is back";
-            LOG.warn("{} is paused until {}: {}", chassis.machineName, awaited, String.join("; ", missing));
+            LOG.warn("{} is paused until {}: {}", chassis.machineName, awaited(), String.join("; ", missing));
         }
         reportedMissing = missing;
         if (!missing.isEmpty() && chassis.status() == Status.RUNNING) {
@@ -295,8 +294,16 @@ final class Lifecycle {
     }
 
     private List<String> missing() {
-        return Stream.concat(devices.missing().stream(), chassis.ram.shortage().stream())
+        return Stream.of(devices.missing().stream(), devices.shortages().stream(), chassis.ram.shortage().stream())
+                .flatMap(reasons -> reasons)
                 .toList();
+    }
+
+    private String awaited() {
+        if (chassis.ram.shortage().isPresent()) {
+            return "there is memory for it";
+        }
+        return devices.missing().isEmpty() ? "the host has what it needs" : "its bundle is back";
     }
 
     private void requireNothingMissing() {

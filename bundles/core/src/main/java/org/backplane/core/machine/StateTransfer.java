@@ -1,7 +1,9 @@
 package org.backplane.core.machine;
 
+import java.io.InputStream;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentSkipListMap;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.machine.Machine.Ending;
 import org.backplane.api.machine.Machine.Status;
@@ -31,14 +33,16 @@ record StateTransfer(
     private static final long LATEST_TIME = 1L << 62;
 
     MachineState captureState(Occasion occasion) {
-        StoredDevices stored = DeviceCapture.take(chassis, devices, occasion);
+        Map<String, InputStream> attachments = new ConcurrentSkipListMap<>();
+        StoredDevices stored = DeviceCapture.take(chassis, devices, occasion, attachments);
         return new MachineState(
                 settings.toNode(cpus.engine(), stored.nodes()),
                 new StateTree(Map.of(
                         CLOCK, chassis.clock.now(),
                         CPUS, cpus.save(),
                         BALLOON, chassis.ram.ballooned(),
-                        DEVICES, stored.tree())));
+                        DEVICES, stored.tree())),
+                attachments);
     }
 
     /** The devices come first, since they may write to RAM as they finish their work. */
@@ -127,7 +131,7 @@ record StateTransfer(
         } catch (IllegalArgumentException e) {
             throw new BadInputException("the balloon cannot take its stored state: " + e.getMessage(), e);
         }
-        loader.build(stored, occasion);
+        loader.build(stored, occasion, state.attachments());
         chassis.setStatus(Status.PAUSED);
     }
 

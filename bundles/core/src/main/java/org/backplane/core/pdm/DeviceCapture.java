@@ -1,5 +1,6 @@
 package org.backplane.core.pdm;
 
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -17,26 +18,31 @@ public final class DeviceCapture {
     private final Devices devices;
     private final Occasion occasion;
     private final Map<Slot, StateTree> references = new ConcurrentHashMap<>();
+    private final Map<String, InputStream> attachments;
     private volatile @Nullable String refusal;
 
-    private DeviceCapture(Chassis chassis, Devices devices, Occasion occasion) {
+    private DeviceCapture(Chassis chassis, Devices devices, Occasion occasion, Map<String, InputStream> attachments) {
         this.chassis = chassis;
         this.devices = devices;
         this.occasion = occasion;
+        this.attachments = attachments;
     }
 
     /**
      * Asks the drivers, and then reads every instance.
      *
+     * @param attachments gets what they attach
      * @throws MachineException naming an instance that refuses, or cannot be saved
      */
-    public static StoredDevices take(Chassis chassis, Devices devices, Occasion occasion) {
-        DeviceCapture capture = new DeviceCapture(chassis, devices, occasion);
+    public static StoredDevices take(
+            Chassis chassis, Devices devices, Occasion occasion, Map<String, InputStream> attachments) {
+        DeviceCapture capture = new DeviceCapture(chassis, devices, occasion, attachments);
         try {
             return capture.take();
         } catch (RuntimeException e) {
             capture.references.forEach((driver, reference) ->
                     StoredDevices.release(driver.current().offer(), reference));
+            StoredDevices.closeAll(attachments);
             throw e;
         }
     }
@@ -91,6 +97,13 @@ public final class DeviceCapture {
         public void keep(StateTree reference) {
             if (references.putIfAbsent(driver, reference) != null) {
                 throw new IllegalStateException("a driver keeps one reference in a capture");
+            }
+        }
+
+        @Override
+        public void attach(InputStream data) {
+            if (occasion != Occasion.SAVE || attachments.putIfAbsent(driver.path(), data) != null) {
+                throw new IllegalStateException("a driver attaches one stream, and only to a save");
             }
         }
 

@@ -1,5 +1,6 @@
 package org.backplane.core.pdm;
 
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -26,6 +27,7 @@ public final class DeviceLoader implements AutoCloseable {
     private final Notifier notifier;
     private final List<Slot> retired = new ArrayList<>();
     private final Map<String, Slot> predecessors = new HashMap<>();
+    private Map<String, InputStream> attachments = Map.of();
 
     public DeviceLoader(Chassis chassis, Catalog catalog, Devices devices) {
         this.chassis = chassis;
@@ -67,7 +69,8 @@ public final class DeviceLoader implements AutoCloseable {
      *
      * @throws BadInputException or {@link MachineException} naming the instance; the machine has no device then
      */
-    public void build(StoredDevices stored, Occasion occasion) {
+    public void build(StoredDevices stored, Occasion occasion, Map<String, InputStream> attached) {
+        attachments = attached;
         try {
             stored.families().forEach(family -> place(family.device()));
             stored.families().forEach(family -> construct(family, occasion));
@@ -131,7 +134,8 @@ public final class DeviceLoader implements AutoCloseable {
                 catalog.get(kind, stored.node().name()),
                 predecessor(stored),
                 occasion,
-                stored.reference().orElse(StateTree.EMPTY));
+                stored.reference().orElse(StateTree.EMPTY),
+                attachments.getOrDefault(stored.path(), InputStream.nullInputStream()));
         try {
             slot.section.run(() -> stored.loadInto(code));
         } catch (BadInputException e) {

@@ -17,6 +17,7 @@ import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.pdm.Trait;
 import org.backplane.core.gate.Waiting;
+import org.backplane.core.tools.Shortage;
 import org.backplane.core.types.Catalog;
 import org.backplane.core.types.Offer;
 import org.slf4j.Logger;
@@ -213,6 +214,14 @@ public final class Devices {
         return chassis.slots()
                 .filter(Slot::isMissing)
                 .map(slot -> slot.path() + " needs the " + slot.current().offer())
+                .toList();
+    }
+
+    /** What drivers wait for the host to give them. */
+    public List<String> shortages() {
+        return chassis.slots()
+                .flatMap(slot -> slot.current().resources(Shortage.class).stream())
+                .flatMap(shortage -> shortage.reason().stream())
                 .toList();
     }
 

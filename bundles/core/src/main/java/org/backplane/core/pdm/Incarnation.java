@@ -1,5 +1,6 @@
 package org.backplane.core.pdm;
 
+import java.io.InputStream;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -78,9 +79,14 @@ final class Incarnation {
 
     /** The same for an instance that is to get a machine's stored state. */
     static Incarnation arrive(
-            Slot slot, Offer offer, @Nullable Incarnation predecessor, Occasion occasion, StateTree reference) {
+            Slot slot,
+            Offer offer,
+            @Nullable Incarnation predecessor,
+            Occasion occasion,
+            StateTree reference,
+            InputStream attachment) {
         Incarnation built = new Incarnation(slot, offer, predecessor);
-        built.arrival = new Newcomer(built, slot.chassis.machineName, occasion, reference);
+        built.arrival = new Newcomer(built, slot.chassis.machineName, occasion, reference, attachment);
         return construct(built);
     }
 

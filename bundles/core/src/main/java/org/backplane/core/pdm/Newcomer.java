@@ -2,6 +2,7 @@ package org.backplane.core.pdm;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.backplane.api.config.Key;
@@ -10,7 +11,8 @@ import org.backplane.api.pdm.Occasion;
 import org.backplane.api.state.StateTree;
 
 /** The arrival of one instance. */
-record Newcomer(Incarnation incarnation, String machineName, Occasion occasion, StateTree reference)
+record Newcomer(
+        Incarnation incarnation, String machineName, Occasion occasion, StateTree reference, InputStream attachment)
         implements Arrival {
     @Override
     public void changeSetting(Key<?> key, String value) {

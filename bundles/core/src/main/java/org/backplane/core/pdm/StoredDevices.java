@@ -1,5 +1,7 @@
 package org.backplane.core.pdm;
 
+import java.io.IOException;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Iterator;
@@ -93,6 +95,17 @@ public final class StoredDevices {
                                     Offer.Kind.DRIVER, stored.node().name())
                             .ifPresent(offer -> release(offer, reference)));
         }
+    }
+
+    /** Closes what drivers have attached to a capture. */
+    public static void closeAll(Map<String, InputStream> attachments) {
+        attachments.forEach((path, data) -> {
+            try {
+                data.close();
+            } catch (IOException | RuntimeException e) {
+                LOG.warn("Cannot close what {} has attached: {}", path, e.toString(), e);
+            }
+        });
     }
 
     static void release(Offer offer, StateTree reference) {

@@ -26,6 +26,7 @@ final class Format {
     static final String SEAL = "SEAL";
     static final String HARDWARE = "HARD";
     static final String RAM = "PAGE";
+    static final String ATTACHMENT = "DATA";
     static final String END = "STOP";
 
     static final int PAGE_SIZE = SystemBus.PAGE_SIZE;

@@ -41,7 +41,10 @@ final class OpenedFile implements SavedMachine {
             VirtualMachine machine = platform.prepare(config);
             try {
                 fill(machine.chassis().ram);
-                machine.load(new MachineState(config, file.state().hardware()), Occasion.SAVE);
+                machine.load(
+                        new MachineState(
+                                config, file.state().hardware(), file.state().attachments()),
+                        Occasion.SAVE);
                 return machine;
             } catch (RuntimeException | Error e) {
                 machine.powerOff();

@@ -16,11 +16,13 @@ final class StateFile {
     private final MachineState state;
     private final StoredPages pages;
 
-    private StateFile(Map<String, byte[]> bodies, StoredPages pages) {
+    private StateFile(Map<String, byte[]> bodies, StoredPages pages, Attachments attachments) {
         this.bodies = bodies;
         this.pages = pages;
         this.state = new MachineState(
-                StateCodec.decodeConfig(body(Format.CONFIG)), StateCodec.decodeTree(body(Format.HARDWARE)));
+                StateCodec.decodeConfig(body(Format.CONFIG)),
+                StateCodec.decodeTree(body(Format.HARDWARE)),
+                attachments.streams());
     }
 
     /**
@@ -33,7 +35,9 @@ final class StateFile {
         RandomAccessFile file = new RandomAccessFile(path.toFile(), "r");
         StoredPages pages = new StoredPages(path, file);
         try {
-            return new StateFile(readSections(new SectionReader(file.getChannel()), pages), pages);
+            Attachments attachments = new Attachments(file.getChannel());
+            return new StateFile(
+                    readSections(new SectionReader(file.getChannel()), pages, attachments), pages, attachments);
         } catch (IOException | RuntimeException | Error e) {
             pages.close();
             throw e;
@@ -69,7 +73,8 @@ final class StateFile {
     }
 
     /** Returns the bodies of the sections that occur once. */
-    private static Map<String, byte[]> readSections(SectionReader reader, StoredPages pages) throws IOException {
+    private static Map<String, byte[]> readSections(SectionReader reader, StoredPages pages, Attachments attachments)
+            throws IOException {
         Map<String, byte[]> bodies = new HashMap<>();
         while (!bodies.containsKey(Format.END)) {
             Section section = reader.next();
@@ -81,6 +86,7 @@ final class StateFile {
                 case Format.SEAL -> keep(bodies, section, reader, Seal.SIZE);
                 case Format.END -> keep(bodies, section, reader, 0);
                 case Format.RAM -> pages.add(section, reader);
+                case Format.ATTACHMENT -> attachments.add(section, reader);
                 default -> {
                     if (!section.isOptional()) {
                         throw SectionReader.tooNew(

@@ -5,12 +5,14 @@ import static org.backplane.core.saved.Format.BLOCK_SIZE;
 import static org.backplane.core.saved.Format.PAGE_SIZE;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.WritableByteChannel;
+import java.util.Map;
 import java.util.Optional;
 import org.backplane.core.gmm.MemoryImage;
 import org.backplane.core.machine.MachineState;
@@ -28,6 +30,9 @@ final class StateFileWriter {
         Optional<byte[]> mark = seal.make(config, hardware);
         if (mark.isPresent()) {
             sections.write(Format.SEAL, Format.OPTIONAL, ByteBuffer.wrap(mark.get()));
+        }
+        for (Map.Entry<String, InputStream> attachment : state.attachments().entrySet()) {
+            Attachments.write(sections, attachment.getKey(), attachment.getValue());
         }
         writeRam(sections, memory);
         sections.finish();

@@ -2,10 +2,15 @@ package org.backplane.core.types;
 
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentMap;
 import java.util.stream.Stream;
 import org.backplane.api.config.BadInputException;
+import org.backplane.api.driver.DriverType;
 import org.backplane.api.machine.Origin;
 import org.backplane.api.machine.TypeReport;
 import org.backplane.api.pdm.TypeInfo;
@@ -16,8 +21,12 @@ public final class Catalog {
 
     private final List<Offer> offers = new ArrayList<>();
     private final List<Offer> current = new ArrayList<>();
+    private final Map<String, ConcurrentMap<String, Object>> estates = new HashMap<>();
 
     public synchronized void add(Offer offer) {
+        if (offer.kind() == Offer.Kind.DRIVER) {
+            offer.as(DriverType.class).inherit(estates.computeIfAbsent(offer.name(), _ -> new ConcurrentHashMap<>()));
+        }
         offers.add(offer);
     }
 
