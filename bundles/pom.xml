@@ -26,6 +26,7 @@
     <module>devices/serial</module>
     <module>devices/virtio</module>
     <module>drivers/character</module>
+    <module>drivers/disk-image</module>
     <module>frontends/common</module>
     <module>frontends/deploy</module>
     <module>frontends/guest</module>

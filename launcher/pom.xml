@@ -126,6 +126,12 @@
     </dependency>
     <dependency>
       <groupId>org.backplane</groupId>
+      <artifactId>backplane-driver-disk-image</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
       <artifactId>backplane-frontend-guest</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>

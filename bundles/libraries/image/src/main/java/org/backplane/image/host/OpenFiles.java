@@ -82,13 +82,14 @@ public final class OpenFiles {
         return in(context.hostResource("files", AutoCloseable.class, OpenFiles::newResource));
     }
 
-    static AutoCloseable newResource() {
+    /** An owner in the JDK's classes alone, for {@link #in}. Closing it closes whatever is still open. */
+    public static AutoCloseable newResource() {
         OpenFiles files = new OpenFiles();
         return Heirloom.of(List.of(files.entries, files.closers), files.closers);
     }
 
     @SuppressWarnings("unchecked") // As newResource made it.
-    static OpenFiles in(AutoCloseable resource) {
+    public static OpenFiles in(AutoCloseable resource) {
         List<?> contents = (List<?>) Heirloom.contentsOf(resource);
         return new OpenFiles((Map<Path, Map<String, Object>>) contents.get(0), (Set<AutoCloseable>) contents.get(1));
     }
