@@ -114,9 +114,9 @@ class LifecycleTest {
             bench.machine().reset();
         }
         assertThat(String.join(", ", heard))
-                .isEqualTo(
-                        "d0 reset, d0/0/end powerOn, d0 powerOn, d0/0/end resume, d0 resume, d0 softReset, d0 reset, "
-                                + "d0/0/end suspend, d0 suspend, d0/0/end powerOff, d0 powerOff, d0/0/end closed, d0 closed");
+                .isEqualTo("d0 reset, d0/0/end powerOn, d0 powerOn, d0/0/end resume, d0 resume, d0 softReset, "
+                        + "d0/0/end suspend, d0 reset, d0/0/end resume, "
+                        + "d0/0/end suspend, d0 suspend, d0/0/end powerOff, d0 powerOff, d0/0/end closed, d0 closed");
     }
 
     @Test

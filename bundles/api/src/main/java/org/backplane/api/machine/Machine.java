@@ -132,7 +132,11 @@ public interface Machine {
      */
     String insert(String chain, ConfigNode driver);
 
-    /** Takes a driver out of a live chain, once it has flushed what it holds. Without a back end a chain leads nowhere. */
+    /**
+     * Takes a driver out of a live chain, once it has flushed what it holds. Without a back end a chain leads nowhere.
+     *
+     * @throws MachineException if a driver holds data that it cannot pass on; the chain is untouched
+     */
     void remove(String chain, String driver);
 
     /** Gives a live chain a new back end, in place of the one it has, if any. The filters stay. */

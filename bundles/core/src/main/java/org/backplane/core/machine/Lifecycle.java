@@ -155,8 +155,16 @@ final class Lifecycle {
 
     void reset() {
         whileStopped(() -> {
+            boolean running = chassis.status() == Status.RUNNING;
+            devices.tell(Step.POWER_CUT);
+            if (running) {
+                devices.tellDrivers(Step.SUSPEND);
+            }
             chassis.ram.clear();
             resetHardware();
+            if (running) {
+                devices.tellDrivers(Step.RESUME);
+            }
         });
     }
 
@@ -180,6 +188,9 @@ final class Lifecycle {
             boolean dispatcherStopped = chassis.dispatcher.stop(Chassis.PATIENCE);
             chassis.console.makeRoom();
             // What a fenced machine has left to do is the other platform's to do.
+            if (fence == null) {
+                devices.tell(Step.POWER_CUT);
+            }
             if (cpusStopped && dispatcherStopped && fence == null) {
                 chassis.dispatcher.runDue(LAST_JOBS);
             }

@@ -13,6 +13,7 @@ import org.backplane.api.config.ConfigNode;
 import org.backplane.api.config.Key;
 import org.backplane.api.driver.DriverType;
 import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.MachineException;
 import org.backplane.core.tools.OfferedInterface;
 import org.backplane.core.types.Catalog;
 import org.backplane.core.types.Offer;
@@ -88,7 +89,7 @@ public final class Chains {
         List<Offer> rest = new ArrayList<>(chain.offers());
         rest.remove(chain.drivers().indexOf(driver));
         chain.check(rest);
-        notifier.atRest(chain.device(), List.of(driver), Step.toLeave(chassis.status()), () -> {
+        takeOut(chain, List.of(driver), () -> {
             chain.setDrivers(without(chain, List.of(driver)));
             driver.current().dispose();
             chain.device().rewire();
@@ -157,7 +158,7 @@ public final class Chains {
         try {
             Step.toJoin(chassis.status()).forEach(step -> notifier.tell(driver, step));
             driver.current().requireHealthy();
-            notifier.atRest(chain.device(), leaving, Step.toLeave(chassis.status()), () -> {
+            takeOut(chain, leaving, () -> {
                 chain.setDrivers(drivers);
                 leaving.forEach(old -> old.current().dispose());
                 driver.current().activate(null);
@@ -168,6 +169,19 @@ public final class Chains {
             throw e;
         }
         return driver;
+    }
+
+    private void takeOut(Chain chain, List<DriverSlot> leaving, Runnable change) {
+        List<Step> steps = Step.toLeave(chassis.status());
+        List<DriverSlot> holders = leaving.stream().anyMatch(DriverSlot::isBackEnd) ? chain.drivers() : leaving;
+        notifier.atRest(chain.device(), leaving, steps, () -> holders.forEach(Chains::requireHandOver), change);
+    }
+
+    private static void requireHandOver(DriverSlot driver) {
+        Optional<String> refusal = driver.current().handOver();
+        if (refusal.isPresent()) {
+            throw new MachineException(driver.path() + " would lose data: " + refusal.get());
+        }
     }
 
     private static List<DriverSlot> without(Chain chain, List<DriverSlot> leaving) {

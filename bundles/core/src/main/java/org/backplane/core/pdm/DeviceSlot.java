@@ -152,6 +152,9 @@ final class DeviceSlot extends Slot {
         if (step == Step.RESET || step == Step.SOFT_RESET) {
             return List.of(this);
         }
+        if (step == Step.POWER_CUT) {
+            return drivers();
+        }
         boolean stopping = step == Step.SUSPEND || step == Step.POWER_OFF;
         return stopping && current().offer().has(Trait.NOTIFIED_FIRST)
                 ? members()

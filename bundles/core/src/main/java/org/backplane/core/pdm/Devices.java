@@ -202,7 +202,7 @@ public final class Devices {
         for (Slot slot : orphans) {
             switch (slot) {
                 case DeviceSlot device when leaves.test(device) -> removals.add(askToRemove(device));
-                case DriverSlot driver when driver.isPlainFilter() -> chains.remove(driver);
+                case DriverSlot driver when driver.isPlainFilter() -> removeOrAwait(driver);
                 default -> slot.setMissing(!leaves.test(slot.device()));
             }
         }
@@ -227,7 +227,15 @@ public final class Devices {
 
     /** Tells every instance, and returns when all have finished. */
     public void tell(Step step) {
-        List<Slot> audience = audience(step);
+        tell(audience(step), step);
+    }
+
+    /** The same for the drivers alone. */
+    public void tellDrivers(Step step) {
+        tell(audience(step).stream().filter(DriverSlot.class::isInstance).toList(), step);
+    }
+
+    private void tell(List<Slot> audience, Step step) {
         audience.forEach(slot -> notifier.tell(slot, step));
         notifier.awaitFinished(audience, step);
     }
@@ -262,6 +270,16 @@ public final class Devices {
 
     Set<String> declined() {
         return declined;
+    }
+
+    /** A filter that cannot leave without losing data stays, for its bundle to come back to. */
+    private void removeOrAwait(DriverSlot filter) {
+        try {
+            chains.remove(filter);
+        } catch (MachineException e) {
+            LOG.warn("{}: {}", chassis.machineName, e.getMessage());
+            filter.setMissing(true);
+        }
     }
 
     private Offer typeOf(ConfigNode node) {

@@ -1,6 +1,7 @@
 package org.backplane.core.pdm;
 
 import java.io.InputStream;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -235,6 +236,13 @@ final class Incarnation {
     /** Only for a driver. Call inside the section. */
     void capture(Capture capture) {
         call(driver -> ((Driver) driver).capture(capture), true);
+    }
+
+    /** Only for a driver. Call inside the section. Returns why it refuses, if it does. */
+    Optional<String> handOver() {
+        List<String> refusal = new ArrayList<>();
+        call(driver -> ((Driver) driver).handOver().ifPresent(refusal::add), false);
+        return refusal.stream().findFirst();
     }
 
     boolean missedReset() {

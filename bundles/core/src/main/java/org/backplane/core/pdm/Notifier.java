@@ -1,6 +1,7 @@
 package org.backplane.core.pdm;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
@@ -89,25 +90,52 @@ final class Notifier {
      * @throws MachineException if a call is stuck inside the section; nothing has changed then
      */
     void atRest(DeviceSlot device, List<? extends Slot> members, List<Step> steps, Runnable change) {
+        atRest(device, members, steps, () -> {}, change);
+    }
+
+    /**
+     * The same, with a check between the suspension and the power-off. If that throws, the members go on.
+     *
+     * <p>The other drivers of the members' chains are suspended meanwhile, since the clock may stand still and none of
+     * them must keep a member waiting.
+     */
+    void atRest(DeviceSlot device, List<? extends Slot> members, List<Step> steps, Runnable check, Runnable change) {
         List<GatedThread> threads = threadsOf(members);
+        List<Slot> toResume = new ArrayList<>();
         try {
             stop(device, threads);
             device.section.enterWithin(Chassis.PATIENCE);
-            for (Step step : steps) {
-                for (Slot member : device.audience(step)) {
+            if (steps.contains(Step.SUSPEND)) {
+                device.audience(Step.SUSPEND).stream()
+                        .filter(slot -> members.contains(slot) || isChainedTo(members, slot))
+                        .forEach(toResume::add);
+                toResume.forEach(slot -> tell(slot, Step.SUSPEND));
+                toResume.forEach(slot -> letFinish(slot, Step.SUSPEND, threads));
+            }
+            check.run();
+            toResume.removeAll(members);
+            if (steps.contains(Step.POWER_OFF)) {
+                for (Slot member : device.audience(Step.POWER_OFF)) {
                     if (members.contains(member)) {
-                        tell(member, step);
-                        letFinish(member, step, threads);
+                        tell(member, Step.POWER_OFF);
+                        letFinish(member, Step.POWER_OFF, threads);
                     }
                 }
             }
             change.run();
         } finally {
+            toResume.forEach(slot -> tell(slot, Step.RESUME));
             if (device.section.isHeldByCurrentThread()) {
                 device.section.leave();
             }
             device.startThreads();
         }
+    }
+
+    private static boolean isChainedTo(List<? extends Slot> members, Slot slot) {
+        return slot instanceof DriverSlot driver
+                && (members.contains(driver.device())
+                        || driver.chain().drivers().stream().anyMatch(members::contains));
     }
 
     static List<GatedThread> threadsOf(List<? extends Slot> slots) {

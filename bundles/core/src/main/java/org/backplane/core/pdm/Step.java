@@ -2,6 +2,7 @@ package org.backplane.core.pdm;
 
 import java.util.List;
 import java.util.Locale;
+import org.backplane.api.driver.Driver;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.pdm.Instance;
 
@@ -12,6 +13,7 @@ public enum Step {
     POWER_ON,
     RESUME,
     SUSPEND,
+    POWER_CUT,
     POWER_OFF,
     RESTORED,
     CLONED;
@@ -23,6 +25,7 @@ public enum Step {
             case POWER_ON -> instance.powerOn();
             case RESUME -> instance.resume();
             case SUSPEND -> instance.suspend();
+            case POWER_CUT -> ((Driver) instance).powerCut();
             case POWER_OFF -> instance.powerOff();
             case RESTORED -> instance.restored();
             case CLONED -> instance.cloned();
