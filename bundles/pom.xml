@@ -27,6 +27,7 @@
     <module>devices/virtio</module>
     <module>drivers/character</module>
     <module>drivers/disk-image</module>
+    <module>drivers/disk-filters</module>
     <module>frontends/common</module>
     <module>frontends/deploy</module>
     <module>frontends/guest</module>

@@ -39,13 +39,14 @@ import picocli.CommandLine.Model.OptionSpec;
  */
 @Component(service = Commands.class, immediate = true)
 public final class Commands {
-    /** The classes with commands. Each but {@link BundleCommands} is constructed from an {@link Invocation} alone. */
+    /** The classes with commands. Those that need no OSGi are constructed from an {@link Invocation} alone. */
     private static final Map<Class<?>, String> SCOPES = Map.ofEntries(
             Map.entry(VmCommands.class, "vm"),
             Map.entry(SnapshotCommands.class, "vm"),
             Map.entry(MigrationCommands.class, "vm"),
             Map.entry(PdmCommands.class, "pdm"),
             Map.entry(DiskCommands.class, "disk"),
+            Map.entry(DiskFilterCommands.class, "disk"),
             Map.entry(GmmCommands.class, "gmm"),
             Map.entry(BundleCommands.class, "felix"));
 
@@ -140,6 +141,9 @@ public final class Commands {
     private Object scope(Class<?> type, Invocation call) throws ReflectiveOperationException {
         if (type == BundleCommands.class) {
             return new BundleCommands(call, context, this);
+        }
+        if (type == DiskFilterCommands.class) {
+            return new DiskFilterCommands(call, context);
         }
         return type.getDeclaredConstructor(Invocation.class).newInstance(call);
     }

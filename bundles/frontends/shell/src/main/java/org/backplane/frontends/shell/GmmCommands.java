@@ -86,7 +86,7 @@ final class GmmCommands {
         }
     }
 
-    private static long mebibytes(String text) {
+    static long mebibytes(String text) {
         return Sizes.parse(text.matches("\\d+") ? text + "M" : text);
     }
 }
