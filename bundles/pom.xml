@@ -23,6 +23,8 @@
     <module>libraries/virtio</module>
     <module>devices/pc</module>
     <module>devices/boot</module>
+    <module>devices/nvme</module>
+    <module>devices/floppy</module>
     <module>devices/serial</module>
     <module>devices/virtio</module>
     <module>drivers/character</module>
