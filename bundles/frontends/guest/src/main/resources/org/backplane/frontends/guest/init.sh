@@ -47,7 +47,7 @@ unasked=
 load_drivers() {
     while
         aliases=
-        for device in /sys/bus/pci/devices/* /sys/bus/virtio/devices/* /sys/bus/scsi/devices/*; do
+        for device in /sys/bus/pci/devices/* /sys/bus/virtio/devices/* /sys/bus/scsi/devices/* /sys/bus/acpi/devices/PNP0700:*; do
             case $known in *"$device "*) continue ;; esac
             if [ -e "$device/driver" ] || ! read -r alias <"$device/modalias"; then continue; fi
             known="$known$device "
