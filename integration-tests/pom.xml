@@ -140,7 +140,7 @@
           </execution>
         </executions>
         <configuration>
-          <argLine>${test.jvm.options} --add-opens java.base/java.net=ALL-UNNAMED -XX:+UseSerialGC</argLine>
+          <argLine>"@${project.basedir}/../launcher/src/dist/etc/jvm.options"</argLine>
           <!-- A suite that counts threads, files and class loaders must not see those of another. -->
           <reuseForks>false</reuseForks>
           <forkedProcessTimeoutInSeconds>1200</forkedProcessTimeoutInSeconds>
