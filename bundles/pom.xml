@@ -22,6 +22,7 @@
     <module>libraries/image</module>
     <module>libraries/virtio</module>
     <module>devices/pc</module>
+    <module>devices/ata</module>
     <module>devices/boot</module>
     <module>devices/nvme</module>
     <module>devices/floppy</module>
