@@ -11,7 +11,6 @@ import org.backplane.api.driver.DriverContext;
 import org.backplane.api.pdm.Task;
 import org.backplane.api.pdm.Timer;
 import org.backplane.api.state.State;
-import org.backplane.block.CacheBudget;
 
 /**
  * A read cache with write-back, after PDM's block cache. While it is suspended it has no memory and writes through, so

@@ -4,7 +4,6 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import org.backplane.block.CacheBudget;
 import org.jspecify.annotations.Nullable;
 
 /** One cache's frames: native memory that grows a slab at a time within the platform's budget, and is freed all at once. */

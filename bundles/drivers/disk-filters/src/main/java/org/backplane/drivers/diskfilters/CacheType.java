@@ -1,19 +1,22 @@
 package org.backplane.drivers.diskfilters;
 
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentMap;
+import org.backplane.api.block.BlockCaches;
 import org.backplane.api.config.Key;
 import org.backplane.api.driver.Driver;
 import org.backplane.api.driver.DriverContext;
 import org.backplane.api.driver.DriverType;
 import org.backplane.api.pdm.TypeInfo;
 import org.backplane.block.BlockFilterType;
-import org.backplane.block.CacheBudget;
-import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
-import org.osgi.service.component.annotations.Reference;
 
-/** The filter {@code cache}. */
-@Component(service = DriverType.class)
-public final class CacheType implements BlockFilterType {
+/** The filter {@code cache}, and the budget that its instances share. */
+@Component(
+        service = {DriverType.class, BlockCaches.class},
+        immediate = true)
+public final class CacheType implements BlockFilterType, BlockCaches {
     static final Key<Long> SIZE = Keys.size(
                     "size",
                     "the most memory that it takes, within the platform's limit",
@@ -21,11 +24,42 @@ public final class CacheType implements BlockFilterType {
                     1L << 36)
             .orElse("64M");
 
-    private final CacheBudget budget;
+    /** The key in the estate under which the user's limit outlasts this code. */
+    private static final String LIMIT = "limit";
 
-    @Activate
-    public CacheType(@Reference CacheBudget budget) {
+    private final CacheBudget budget;
+    private volatile Map<String, Object> estate = new ConcurrentHashMap<>();
+
+    public CacheType() {
+        this(new CacheBudget());
+    }
+
+    CacheType(CacheBudget budget) {
         this.budget = budget;
+    }
+
+    @Override
+    public void inherit(ConcurrentMap<String, Object> inherited) {
+        estate = inherited;
+        if (inherited.get(LIMIT) instanceof Long limit) {
+            budget.setLimit(limit);
+        }
+    }
+
+    @Override
+    public long used() {
+        return budget.used();
+    }
+
+    @Override
+    public long limit() {
+        return budget.limit();
+    }
+
+    @Override
+    public void setLimit(long bytes) {
+        budget.setLimit(bytes);
+        estate.put(LIMIT, bytes);
     }
 
     @Override

@@ -8,7 +8,6 @@ import java.util.List;
 import org.backplane.api.block.BlockStatus;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.machine.MachineException;
-import org.backplane.block.CacheBudget;
 import org.backplane.block.Outcome;
 import org.junit.jupiter.api.Test;
 
@@ -89,6 +88,19 @@ class CacheTest {
             assertThat(first.read(0, 1)).containsExactly(1);
             assertThat(first.stored(0, 9)).startsWith(1).endsWith(2);
             assertThat(budget.used()).isZero();
+        }
+    }
+
+    @Test
+    void theLimitOutlastsNewCode() {
+        try (Rig rig = new Rig("cache")) {
+            CacheType second = new CacheType();
+            CacheType third = new CacheType();
+            rig.bench.offer(second);
+            second.setLimit(1 << 20);
+            rig.bench.offer(third);
+            rig.read(0, 4 * MIB);
+            assertThat(third.used()).isEqualTo(1 << 20);
         }
     }
 

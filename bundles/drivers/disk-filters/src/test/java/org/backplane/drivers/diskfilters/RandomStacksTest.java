@@ -25,7 +25,6 @@ import org.backplane.api.pdm.TypeInfo;
 import org.backplane.api.state.State;
 import org.backplane.bench.Bench;
 import org.backplane.bench.Fixtures;
-import org.backplane.block.CacheBudget;
 import org.backplane.block.Disk;
 import org.backplane.block.GuestData;
 import org.backplane.block.Outcome;

@@ -1,13 +1,15 @@
 package org.backplane.frontends.shell;
 
-import java.util.Optional;
+import java.util.List;
+import java.util.Objects;
+import org.backplane.api.block.BlockCaches;
 import org.backplane.api.block.PowerCut;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.Sizes;
 import org.backplane.api.machine.MachineException;
-import org.backplane.block.CacheBudget;
 import org.jspecify.annotations.Nullable;
 import org.osgi.framework.BundleContext;
+import org.osgi.framework.InvalidSyntaxException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -40,15 +42,23 @@ final class DiskFilterCommands {
     void cache(
             @Parameters(paramLabel = "MIB", arity = "0..1", description = "The limit, in MiB or with a unit.") @Nullable
                     String limit,
-            @Mixin Format format) {
-        CacheBudget budget = Optional.ofNullable(context.getServiceReference(CacheBudget.class))
+            @Mixin Format format)
+            throws InvalidSyntaxException {
+        // A deployed bundle may have taken over from the built-in one, which stays registered.
+        List<BlockCaches> versions = context.getServiceReferences(BlockCaches.class, null).stream()
                 .map(context::getService)
-                .orElseThrow(() -> new MachineException("the bundle org.backplane.library.block is not started"));
+                .filter(Objects::nonNull)
+                .toList();
+        if (versions.isEmpty()) {
+            throw new MachineException("no bundle offers the filter 'cache'");
+        }
         if (limit != null) {
-            budget.setLimit(GmmCommands.mebibytes(limit));
+            versions.forEach(caches -> caches.setLimit(GmmCommands.mebibytes(limit)));
             return;
         }
-        CacheUse use = new CacheUse(budget.used(), budget.limit());
+        CacheUse use = new CacheUse(
+                versions.stream().mapToLong(BlockCaches::used).sum(),
+                versions.getFirst().limit());
         format.print(
                 call.out(),
                 use,

@@ -1,16 +1,14 @@
-package org.backplane.block;
+package org.backplane.drivers.diskfilters;
 
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import org.osgi.service.component.annotations.Component;
 
 /**
- * The bound on the memory of all block caches of a platform, which is one of its services. Each cache may have an equal
+ * The bound on the memory of all block caches of a platform. Each cache may have an equal
  * part, and what one does not want goes to the others. Any thread may call it.
  */
-@Component(service = CacheBudget.class, immediate = true)
-public final class CacheBudget {
+final class CacheBudget {
     private static final long DEFAULT_LIMIT = 256 << 20;
 
     private final List<Share> shares = new ArrayList<>();
@@ -18,12 +16,11 @@ public final class CacheBudget {
     private long used;
 
     /** In bytes, as all sizes here. */
-    public synchronized long limit() {
+    synchronized long limit() {
         return limit;
     }
 
-    /** Caches that have more than their new part give it back soon after. */
-    public synchronized void setLimit(long bytes) {
+    synchronized void setLimit(long bytes) {
         if (bytes < 0) {
             throw new IllegalArgumentException("a limit cannot be negative");
         }
@@ -31,7 +28,7 @@ public final class CacheBudget {
         divide();
     }
 
-    public synchronized long used() {
+    synchronized long used() {
         return used;
     }
 
@@ -40,7 +37,7 @@ public final class CacheBudget {
      *
      * @param changed hears that the allowance has changed, on any thread, so it should only schedule a task
      */
-    public synchronized Share open(Runnable changed) {
+    synchronized Share open(Runnable changed) {
         Share share = new Share(changed);
         shares.add(share);
         return share;
@@ -61,7 +58,7 @@ public final class CacheBudget {
     }
 
     /** One cache's part of the budget. */
-    public final class Share implements AutoCloseable {
+    final class Share implements AutoCloseable {
         private final Runnable changed;
         private long wish;
         private long allowance;
@@ -71,21 +68,21 @@ public final class CacheBudget {
             this.changed = changed;
         }
 
-        public void want(long bytes) {
+        void want(long bytes) {
             synchronized (CacheBudget.this) {
                 wish = bytes;
                 divide();
             }
         }
 
-        public long allowance() {
+        long allowance() {
             synchronized (CacheBudget.this) {
                 return allowance;
             }
         }
 
         /** Counts memory that is about to be allocated, unless that would exceed the allowance or the platform's limit. */
-        public boolean take(long bytes) {
+        boolean take(long bytes) {
             synchronized (CacheBudget.this) {
                 boolean fits = bytes <= allowance - taken && bytes <= limit - used;
                 if (fits) {
@@ -97,7 +94,7 @@ public final class CacheBudget {
         }
 
         /** All that was taken has been freed. */
-        public void giveBack() {
+        void giveBack() {
             synchronized (CacheBudget.this) {
                 used -= taken;
                 taken = 0;
