@@ -15,6 +15,7 @@ import org.backplane.it.Jars;
 import org.backplane.testing.Backplane;
 import org.backplane.testing.Guest;
 import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
@@ -40,6 +41,11 @@ class VirtioDiskIT {
                 image("second.img", 1) + ",readonly",
                 "--cdrom",
                 "empty");
+    }
+
+    @AfterEach
+    void theKernelHasHadNoTrouble() throws Exception {
+        assertThat(guest.run("dmesg").text()).doesNotContain("Call Trace", "timeout", "lost interrupt", "frozen");
     }
 
     @AfterAll
