@@ -15,7 +15,7 @@ import org.backplane.testing.Transcript;
 
 /** A process under test, which is killed with its children if the test leaves it running. */
 public final class Running implements AutoCloseable {
-    static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("backplane.patience", 240));
+    public static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("backplane.patience", 240));
     private static final Pattern PROMPT = Pattern.compile("g! ");
 
     public final Process process;
@@ -39,7 +39,7 @@ public final class Running implements AutoCloseable {
         return new ProcessBuilder(words).directory(directory.toFile());
     }
 
-    static Result complete(ProcessBuilder builder, String input) throws IOException, InterruptedException {
+    public static Result complete(ProcessBuilder builder, String input) throws IOException, InterruptedException {
         try (Running running = new Running(builder)) {
             running.type(input);
             running.process.getOutputStream().close();
@@ -71,16 +71,16 @@ public final class Running implements AutoCloseable {
         return new Running(builder.directory(directory.toFile()));
     }
 
-    void type(String keys) throws IOException {
+    public void type(String keys) throws IOException {
         process.getOutputStream().write(keys.getBytes(UTF_8));
         process.getOutputStream().flush();
     }
 
-    void expect(String text) throws InterruptedException {
+    public void expect(String text) throws InterruptedException {
         expect(Pattern.compile(text, Pattern.LITERAL));
     }
 
-    MatchResult expect(Pattern pattern) throws InterruptedException {
+    public MatchResult expect(Pattern pattern) throws InterruptedException {
         return output.waitFor(pattern, PATIENCE);
     }
 

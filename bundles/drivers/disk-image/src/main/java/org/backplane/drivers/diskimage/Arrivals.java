@@ -3,6 +3,7 @@ package org.backplane.drivers.diskimage;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.StringWriter;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
@@ -40,7 +41,7 @@ final class Arrivals {
         SharedImage.Action run(GuestDisk disk) throws IOException;
     }
 
-    static final SharedImage.Action NOTHING = () -> {};
+    private static final SharedImage.Action NOTHING = () -> {};
     private static final Logger LOG = LoggerFactory.getLogger(Arrivals.class);
 
     private final DriverContext context;
@@ -91,7 +92,11 @@ final class Arrivals {
                 }
             }
             shared.followClaims();
-            return NOTHING;
+            // A writer that is being replaced goes on for a moment, and all that it writes belongs to the new disk.
+            boolean followsWriter = !newCode && disk.role == Role.VIEWER && shared.claims.count(seat, Role.WRITER) > 0;
+            return followsWriter
+                    ? () -> shared.runLocked(() -> shared.overlays.create(seat, OptionalLong.empty()))
+                    : NOTHING;
         });
     }
 
@@ -122,12 +127,13 @@ final class Arrivals {
         long[] blocks = shared.overlays.blocksOf(frozen);
         for (long block : blocks) {
             shared.open().putBack(block, shared.readBlock(frozen, block));
-            shared.overlays.forget(frozen, block);
         }
         if (blocks.length > 0) {
             disk.flush();
         }
-        return NOTHING;
+        // Until every disk has been reverted these copies stay, so that going back needs no room on the host.
+        return () ->
+                shared.runLocked(() -> Arrays.stream(blocks).forEach(block -> shared.overlays.forget(frozen, block)));
     }
 
     private Arrived restore(Arrival arrival, Reference reference) throws IOException {

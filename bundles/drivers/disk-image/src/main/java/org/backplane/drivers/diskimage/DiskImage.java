@@ -15,10 +15,11 @@ import org.backplane.api.driver.Capture;
 import org.backplane.api.driver.Driver;
 import org.backplane.api.driver.DriverContext;
 import org.backplane.api.state.State;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The back end of a disk chain. The guest's data is in files on the host, so it has no state of its own. */
+/** The back end of a disk chain. The guest's data is on the host, where {@link Captures} keep it for each moment. */
 final class DiskImage implements Driver, BlockConnector {
     private static final Logger LOG = LoggerFactory.getLogger(DiskImage.class);
     private static final int LOGGED_ERRORS = 10;
@@ -28,19 +29,26 @@ final class DiskImage implements Driver, BlockConnector {
 
     private static final long MOST_ROOM = 64 << 20;
 
+    static final class Identity implements State {
+        /** To the guest and the filters, the disk of a fork or of a restored machine is the one that they had. */
+        String medium = "";
+    }
+
+    private final Identity identity = new Identity();
     private final DriverContext context;
     private final GuestDisk disk;
-    private final Medium medium;
+    private volatile Medium medium;
     private final IoThread io;
     private final AtomicInteger errors = new AtomicInteger();
     private final AtomicLong roomNeeded = new AtomicLong(LEAST_ROOM);
-    private SharedImage.Action lastStep;
+    private SharedImage.@Nullable Action lastStep;
 
     DiskImage(DriverContext context, Map<String, Object> estate) {
         this.context = context;
         Arrivals.Arrived arrived = new Arrivals(context, estate).arrive();
         disk = arrived.disk();
         medium = arrived.medium();
+        identity.medium = medium.id();
         lastStep = arrived.lastStep();
         io = new IoThread(context, context.above(BlockConnector.LUN, this), this::serve);
         context.info("size", () -> Sizes.format(medium.size()));
@@ -49,7 +57,7 @@ final class DiskImage implements Driver, BlockConnector {
 
     @Override
     public State state() {
-        return State.NONE;
+        return identity;
     }
 
     @Override
@@ -66,6 +74,7 @@ final class DiskImage implements Driver, BlockConnector {
     /** After a replacement, the old code may have been the last to use the image, and must not stay loaded for that. */
     @Override
     public void restored() {
+        medium = new Medium(identity.medium, medium.size(), medium.readOnly());
         finishArriving();
         orFail(() -> disk.shared.runLocked(disk.shared::followClaims));
     }
@@ -92,6 +101,7 @@ final class DiskImage implements Driver, BlockConnector {
 
     @Override
     public void capture(Capture capture) {
+        finishArriving();
         try {
             new Captures(disk, medium).take(capture);
         } catch (IOException | BadInputException e) {
@@ -151,11 +161,13 @@ final class DiskImage implements Driver, BlockConnector {
         return BlockStatus.ERROR;
     }
 
-    /** Filters hear of a restore before the back end does, and may use the disk then. */
+    /** Comes before the disk's first use, which may be by a filter that hears of a restore earlier. */
     private void finishArriving() {
         SharedImage.Action step = lastStep;
-        lastStep = Arrivals.NOTHING;
-        orFail(step);
+        if (step != null) {
+            lastStep = null;
+            orFail(step);
+        }
     }
 
     private String whereWritesGo() {

@@ -104,13 +104,11 @@ final class OpenImage implements Closeable {
         }
     }
 
+    /** If saves are kept and are not busy, nothing has been written since the last flush. */
     void flush() throws IOException {
-        boolean busy = saves.isBusy();
-        if (busy) {
+        if (!saves.areKept() || saves.isBusy()) {
             saves.beforeChange();
-        }
-        image.flush();
-        if (busy) {
+            image.flush();
             saves.afterFlush();
         }
     }

@@ -28,6 +28,9 @@ record Reference(StateTree fields) {
 
     /** @throws BadInputException if it is not one that this code reads */
     static Reference read(StateTree fields) {
+        if (fields.equals(StateTree.EMPTY)) {
+            throw new BadInputException("nothing was kept of its disk, as happens if the driver had failed by then");
+        }
         Reference reference = new Reference(fields);
         long version = reference.get(VERSION, Long.class);
         if (version != THIS_VERSION) {

@@ -72,6 +72,7 @@ final class Saves {
             undo = UndoFile.create(path, image.size(), stamp());
             OpenFiles.syncMetadata(Objects.requireNonNull(path.getParent()));
         }
+        noticeOthers();
         long mark = ThreadLocalRandom.current().nextLong();
         undo.addMark(mark);
         afterLastChange();
@@ -86,6 +87,7 @@ final class Saves {
     }
 
     void requireOffered(long mark) throws IOException {
+        noticeOthers();
         if (!undo().offers(mark)) {
             throw changed(imagePath);
         }
@@ -138,6 +140,7 @@ final class Saves {
         if (undo == null) {
             return;
         }
+        noticeOthers();
         UndoHeader before = undo.header();
         long now = System.currentTimeMillis();
         if (before.busyUntil() - now < BUSY_MILLIS / 2) {
@@ -234,6 +237,17 @@ final class Saves {
             }
         }
         throw changed(imagePath);
+    }
+
+    /** Not every program heeds the lock. One that writes between a flush and the next write shows here. */
+    private void noticeOthers() throws IOException {
+        if (undo != null
+                && access == Access.WRITE
+                && !isBusy()
+                && !stamp().equals(undo.header().stamp())) {
+            undo.voidMarks();
+            afterFlush();
+        }
     }
 
     private void deleteStale() throws IOException {

@@ -175,7 +175,10 @@ final class SharedImage {
         try {
             claims.remove(id);
             overlays.keepOnly(claims.seatsWithOverlays());
-            followClaims();
+            // Old code that gives up its claim must not take the image back from its successor.
+            if (current.get() == null || !choices().contains(lastAccess())) {
+                followClaims();
+            }
         } catch (IOException | BadInputException e) {
             LOG.warn("{}: {}", path, e.getMessage(), e);
         } finally {
@@ -212,11 +215,9 @@ final class SharedImage {
         List<Access> choices = choices();
         Closeable previous = current.get();
         if (previous != null && !(previous instanceof OpenImage)) {
-            Access access =
-                    Access.valueOf((String) Objects.requireNonNull(shelf.items().get("access")));
             previous.close();
             current.set(null);
-            openAs(access);
+            openAs(lastAccess());
         }
         if (current.get() instanceof OpenImage open && choices.contains(open.access())) {
             return;
@@ -280,6 +281,10 @@ final class SharedImage {
     /** The digest of its stamp when it was opened. */
     private long edition() {
         return (Long) shelf.items().getOrDefault("edition", 0L);
+    }
+
+    private Access lastAccess() {
+        return Access.valueOf((String) Objects.requireNonNull(shelf.items().get("access")));
     }
 
     /** In the order of preference. What lies on a save can do without a lock, if another process is the writer. */

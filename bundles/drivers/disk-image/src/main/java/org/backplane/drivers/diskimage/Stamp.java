@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.security.MessageDigest;
@@ -18,14 +19,19 @@ import java.util.concurrent.TimeUnit;
  * @param newest the latest of those times, in milliseconds since 1970
  */
 record Stamp(long digest, long newest) {
+    /** A file that is gone counts as one with a length of -1 and a time of 0. */
     static Stamp of(List<Path> files) throws IOException {
         ByteBuffer facts = ByteBuffer.allocate(files.size() * 2 * Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
-        long newest = Long.MIN_VALUE;
+        long newest = 0;
         for (Path file : files) {
-            BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
-            facts.putLong(attributes.size())
-                    .putLong(attributes.lastModifiedTime().to(TimeUnit.NANOSECONDS));
-            newest = Math.max(newest, attributes.lastModifiedTime().toMillis());
+            try {
+                BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
+                facts.putLong(attributes.size())
+                        .putLong(attributes.lastModifiedTime().to(TimeUnit.NANOSECONDS));
+                newest = Math.max(newest, attributes.lastModifiedTime().toMillis());
+            } catch (NoSuchFileException _) {
+                facts.putLong(-1).putLong(0);
+            }
         }
         return new Stamp(digestOf(facts.array()), newest);
     }

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Random histories of machines on one image, in two platforms, against plain arrays. */
 class ModelTest {
     private static final int SIZE = 9 * Blocks.SIZE + 3 * Medium.SECTOR_SIZE;
-    private static final int STEPS = Integer.getInteger("backplane.steps", 150);
+    private static final int STEPS = Integer.getInteger("backplane.steps", 100);
     private static final int MOST_MACHINES = 5;
 
     private static final class Model {
@@ -52,7 +52,7 @@ class ModelTest {
     private int names;
 
     @ParameterizedTest
-    @CsvSource({"raw, 1", "raw, 2"})
+    @CsvSource({"raw, 1", "qcow2, 2", "vdi, 3", "vhd, 4", "vmdk, 5"})
     void everyMachineSeesItsOwnDiskAndTheImageHoldsItsWriters(String format, long seed) throws IOException {
         random = new Random(seed + Long.getLong("backplane.seed", 0));
         image = folder.resolve("disk." + format);

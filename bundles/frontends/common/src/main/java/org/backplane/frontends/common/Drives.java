@@ -33,6 +33,16 @@ final class Drives {
         return drives.controllers;
     }
 
+    /** A machine, or a part of one, all of whose images get the key {@code temporary}. */
+    static ConfigNode madeTemporary(ConfigNode node) {
+        return node.name().equals(Drive.IMAGE_DRIVER)
+                ? node.with("temporary", "on")
+                : new ConfigNode(
+                        node.name(),
+                        node.values(),
+                        node.children().stream().map(Drives::madeTemporary).toList());
+    }
+
     private void add(Drive drive, int number) {
         int place = placeOfController(drive);
         ConfigNode controller = controllers.get(place);

@@ -155,7 +155,7 @@ public final class MachineFactory {
             ConfigNode filter = catalog.resolve(Kind.DRIVER, ConfigNode.parse(option));
             root = root.with(new ConfigNode("chain-rule", filter.values(), List.of()).with("insert", filter.name()));
         }
-        return root;
+        return options.temporary ? Drives.madeTemporary(root) : root;
     }
 
     private ConfigNode withFirmware(ConfigNode hardware, String option, MachineOptions options)

@@ -30,6 +30,7 @@ public final class MachineOptions {
             "--no-reboot",
             "--paused",
             "--restore",
+            "--temporary",
             "--trust");
 
     @Spec
@@ -169,6 +170,11 @@ public final class MachineOptions {
             names = "--trust",
             description = "Let a machine that another user saved use the files and ports that it names.")
     boolean trust;
+
+    @Option(
+            names = "--temporary",
+            description = "Leave all disk images as they are: the guest's writes end with the machine.")
+    boolean temporary;
 
     @Option(names = "--no-reboot", description = "End the machine when the guest reboots.")
     boolean noReboot;

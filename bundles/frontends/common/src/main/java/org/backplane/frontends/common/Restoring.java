@@ -47,7 +47,8 @@ final class Restoring {
     Machine restore(UnaryOperator<ConfigNode> change) {
         try (SavedMachine saved = catalog.machines().open(file)) {
             ConfigNode config = options.trust || saved.isOwn() ? saved.config() : confine(saved.config());
-            return saved.restore(change.apply(options.applyTo(config)));
+            return saved.restore(
+                    change.apply(options.applyTo(options.temporary ? Drives.madeTemporary(config) : config)));
         }
     }
 
