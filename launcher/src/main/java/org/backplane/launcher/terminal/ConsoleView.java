@@ -15,6 +15,11 @@ final class ConsoleView implements AutoCloseable {
     private static final int LAST_KEY = -1;
     private static final int KEPT_WHILE_HIDDEN = 256 << 10;
 
+    /** DECAWM. A BIOS turns line wrapping off, and nothing in the guest turns it on again. */
+    private static final String WRAP_OFF = "\033[?7l";
+
+    private static final String WRAP_ON = "\033[?7h";
+
     private final String machine;
     private final ConsoleLink console;
     private final PrintStream screen;
@@ -22,6 +27,10 @@ final class ConsoleView implements AutoCloseable {
     private final ByteArrayOutputStream unseen = new ByteArrayOutputStream();
     private final Thread display;
     private boolean visible;
+
+    /** How much of {@link #WRAP_OFF} has just been seen. It stays at all of it. */
+    private int wrapOffSeen;
+
     private volatile boolean ended;
 
     /** A view that starts hidden. {@code onEnd} runs when the console has no more output. */
@@ -49,6 +58,10 @@ final class ConsoleView implements AutoCloseable {
     }
 
     private synchronized void print(byte[] data, int count) {
+        for (int index = 0; index < count && wrapOffSeen < WRAP_OFF.length(); index++) {
+            int from = data[index] == WRAP_OFF.charAt(0) ? 0 : wrapOffSeen;
+            wrapOffSeen = data[index] == WRAP_OFF.charAt(from) ? from + 1 : 0;
+        }
         if (visible) {
             screen.write(data, 0, count);
             return;
@@ -82,7 +95,15 @@ final class ConsoleView implements AutoCloseable {
     }
 
     synchronized void hide() {
+        restoreWrapping();
         visible = false;
+    }
+
+    private synchronized void restoreWrapping() {
+        if (visible && wrapOffSeen == WRAP_OFF.length()) {
+            screen.print(WRAP_ON);
+            screen.flush();
+        }
     }
 
     void type(int key) {
@@ -99,6 +120,7 @@ final class ConsoleView implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
+        restoreWrapping();
         typed.add(LAST_KEY);
         console.close();
     }

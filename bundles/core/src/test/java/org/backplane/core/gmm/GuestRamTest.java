@@ -133,6 +133,7 @@ class GuestRamTest extends WithMachines {
         rom.activate(null);
         rom.program(4095, MemorySegment.ofArray(new byte[] {1, 2}));
         dma.write(address + 4095, 2, -1);
+        ram.clear();
 
         assertThat(dma.read(address + 4095, 2)).isEqualTo(0x0201);
         assertThat(ram.hostAddress(address, false)).isPositive();

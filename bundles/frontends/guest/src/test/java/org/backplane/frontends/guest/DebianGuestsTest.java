@@ -23,6 +23,7 @@ import org.apache.commons.compress.archivers.cpio.CpioArchiveEntry;
 import org.apache.commons.compress.archivers.cpio.CpioArchiveInputStream;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.guest.DemoGuest;
+import org.backplane.api.guest.Firmware;
 import org.backplane.api.guest.Progress;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -51,6 +52,20 @@ class DebianGuestsTest {
                 .containsEntry("bin", "-> usr/bin")
                 .containsKeys("init", "dev/console", "usr/bin/lspci");
         assertThat(guest.defaultMemory()).isEqualTo(512 << 20).isGreaterThan(guest.minimumMemory());
+    }
+
+    @Test
+    void efiFirmwareIsItsStoreAndThenItsCodeAndIsFetchedAgainOnlyIfDamaged() throws Exception {
+        provide(new DebBuilder("ovmf")
+                .file("usr/share/OVMF/OVMF_CODE_4M.fd", "code")
+                .file("usr/share/OVMF/OVMF_VARS_4M.fd", "store,"));
+        Files.writeString(guests().firmware(Firmware.EFI, Progress.NONE), "cut");
+
+        assertThatThrownBy(() -> guests().firmware(Firmware.BIOS, Progress.NONE))
+                .hasMessageContainingAll("seabios", "--firmware FILE");
+        assertThat(guests().firmware(Firmware.EFI, Progress.NONE)).hasContent("store,code");
+        Cache.delete(debs);
+        assertThat(guests().firmware(Firmware.EFI, Progress.NONE)).hasContent("store,code");
     }
 
     @Test

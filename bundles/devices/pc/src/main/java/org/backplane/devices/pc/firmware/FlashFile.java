@@ -90,6 +90,9 @@ final class FlashFile {
                     path());
             chip.detached = true;
         }
+        if (occasion.equals(Optional.of(Occasion.FORK))) {
+            chip.detached = false;
+        }
         if (chip.loaded) {
             changed();
         }
