@@ -17,15 +17,12 @@ import org.backplane.api.memory.MemoryManager;
 import org.backplane.it.Build;
 import org.backplane.testing.Backplane;
 import org.backplane.testing.Guest;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** All that the board offers to a directly booted Linux, for one that firmware and GRUB have started. */
 class BoardUnderFirmwareSoak {
-    private static final String VARIABLE = "Keepsake -guid 0badcafe-0000-0000-0000-000000000000";
-
     @TempDir
     Path folder;
 
@@ -63,22 +60,6 @@ class BoardUnderFirmwareSoak {
             guest.machine().shutdown();
             awaitPowerOff(guest);
         }
-    }
-
-    @Test
-    void anEfiVariableOutlastsAReboot() throws Exception {
-        try (Backplane backplane = Backplane.start()) {
-            Guest guest = backplane.boot("--firmware", "efi", "--memory", "96M").timeout(PATIENCE);
-            atTheShell(guest, "setvar " + VARIABLE + " -nv -bs =2a2b2c");
-            atTheShell(guest, "reset");
-            atTheShell(guest, "dmpstore " + VARIABLE);
-            guest.waitFor("2A 2B 2C");
-        }
-    }
-
-    private static void atTheShell(Guest guest, String command) throws IOException, InterruptedException {
-        guest.waitFor("Shell> ");
-        guest.type(command + "\r");
     }
 
     private static void replugTheCard(Guest guest) throws IOException, InterruptedException {

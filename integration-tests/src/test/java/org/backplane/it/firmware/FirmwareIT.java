@@ -36,6 +36,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FirmwareIT {
     private static final List<String> BUSES = List.of("virtio", "ahci", "ide", "nvme", "floppy");
     private static final int FLOPPY_SIZE = 1440 << 10;
+    private static final String VARIABLE = "Keepsake -guid 0badcafe-0000-0000-0000-000000000000";
 
     @AutoClose
     private static Backplane backplane;
@@ -52,9 +53,7 @@ class FirmwareIT {
     @ValueSource(ints = {0, 1, 2, 3, 4})
     void theBiosBootsTheChosenDriveAmongOneOnEachBus(int chosen) throws Exception {
         List<String> options = new ArrayList<>(chosen == 0 ? List.of() : List.of("--boot", "disk" + chosen));
-        for (String bus : BUSES) {
-            options.addAll(List.of("--disk", bootable(bus) + ",bus=" + bus));
-        }
+        options.addAll(diskOnEachBus());
         try (Guest guest = boot(options.toArray(String[]::new))) {
             assertThat(guest.waitFor(Pattern.compile("booted (\\w+)\\.")).group(1))
                     .isEqualTo(BUSES.get(chosen));
@@ -88,16 +87,20 @@ class FirmwareIT {
     }
 
     @Test
-    void ovmfReachesItsShellAndKeepsAVariableInTheUsersFile() throws Exception {
+    void ovmfTriesEachDriveInOrderAndKeepsAVariableOverARebootAndInTheUsersFile() throws Exception {
         Path variables = folder.resolve("my.vars");
-        try (Guest guest = boot("--firmware", "efi,variables=" + variables)) {
-            guest.waitFor("startup.nsh");
-            guest.type(" ");
-            guest.waitFor("Shell> ");
-            guest.type("setvar Keepsake -guid 0badcafe-0000-0000-0000-000000000000 -nv -bs =2a\r");
-            guest.waitFor("Shell> ");
-            guest.type("reset -s\r");
+        List<String> options = new ArrayList<>(List.of("--firmware", "efi,variables=" + variables, "--memory", "96M"));
+        options.addAll(diskOnEachBus());
+        options.addAll(List.of("--boot", "disk2,disk3"));
+        try (Guest guest = boot(options.toArray(String[]::new))) {
+            for (String drive : List.of("/Ata(", "/NVMe(", "/Pci(0x6,0x0):", "/Sata(")) {
+                assertThat(guest.waitFor(Pattern.compile("failed to load .*\n")).group())
+                        .contains(drive);
+            }
+            atTheShell(guest, "setvar " + VARIABLE + " -nv -bs =2a2b2c", "reset");
+            atTheShell(guest, "dmpstore " + VARIABLE, "reset -s");
             awaitPowerOff(guest);
+            assertThat(guest.console()).contains("2A 2B 2C");
         }
         assertThat(variables).content(ISO_8859_1).contains(new String("Keepsake".getBytes(UTF_16LE), ISO_8859_1));
     }
@@ -134,6 +137,23 @@ class FirmwareIT {
         assertThatThrownBy(() -> boot(words))
                 .isInstanceOf(BadInputException.class)
                 .hasMessageContaining(explanation);
+    }
+
+    private static void atTheShell(Guest guest, String... commands) throws IOException, InterruptedException {
+        guest.waitFor("startup.nsh");
+        guest.type(" ");
+        for (String command : commands) {
+            guest.waitFor("Shell> ");
+            guest.type(command + "\r");
+        }
+    }
+
+    private List<String> diskOnEachBus() throws IOException, InterruptedException {
+        List<String> options = new ArrayList<>();
+        for (String bus : BUSES) {
+            options.addAll(List.of("--disk", bootable(bus) + ",bus=" + bus));
+        }
+        return options;
     }
 
     private static void assertReboots(Guest guest) throws IOException, InterruptedException {

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.stream.LongStream;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.SavedMachine;
 import org.backplane.api.pdm.Occasion;
 import org.backplane.bench.Bench;
 import org.backplane.devices.pc.firmware.FirmwareRomType;
@@ -112,6 +113,23 @@ class FirmwareChipsTest {
     }
 
     @Test
+    void aRestoredMachineLeavesAFileThatHasChangedAloneAndMakesOneThatHasGone() throws IOException {
+        Path saved = folder.resolve("saved");
+        try (Bench bench = Bench.of(new FlashType(), "file=" + file())) {
+            program(bench, 0, 0x0f);
+            bench.machine().save(saved);
+            program(bench, 0, 0x03);
+            bench.machine().powerOff();
+
+            restoreAndPowerOff(bench, saved);
+            assertThat(firstByteOf(file())).isEqualTo(0x03);
+            Files.delete(file());
+            restoreAndPowerOff(bench, saved);
+            assertThat(firstByteOf(file())).isEqualTo(0x0f);
+        }
+    }
+
+    @Test
     void aFileOfAnotherSizeIsRefusedAndKept() throws IOException {
         Files.writeString(file(), "precious");
 
@@ -122,6 +140,12 @@ class FirmwareChipsTest {
                 .isInstanceOf(BadInputException.class)
                 .hasMessageContaining("8 bytes");
         assertThat(file()).hasContent("precious");
+    }
+
+    private static void restoreAndPowerOff(Bench bench, Path file) {
+        try (SavedMachine saved = bench.machines().open(file)) {
+            saved.restore(saved.config()).powerOff();
+        }
     }
 
     private Path file() {
