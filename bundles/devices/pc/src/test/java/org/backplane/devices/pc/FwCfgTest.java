@@ -232,6 +232,9 @@ class FwCfgTest extends OnTheBoard {
     }
 
     private static String text(ByteBuffer bytes, int start, int length) {
-        return new String(bytes.array(), start, length, StandardCharsets.US_ASCII).replace("\0", "");
+        return StandardCharsets.US_ASCII
+                .decode(bytes.slice(start, length))
+                .toString()
+                .replace("\0", "");
     }
 }

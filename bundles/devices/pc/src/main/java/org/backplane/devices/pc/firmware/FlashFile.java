@@ -114,14 +114,15 @@ final class FlashFile {
     }
 
     private void writeWhenWanted() throws InterruptedException {
-        record Moment(byte[] cells, long version) {}
         wanted.acquire();
         Thread.sleep(SETTLING);
-        Moment moment = context.criticalSection().call(() -> {
+        byte[] copy = new byte[chip.cells.length];
+        long copied = context.criticalSection().call(() -> {
             asked = false;
-            return new Moment(chip.cells.clone(), version);
+            System.arraycopy(chip.cells, 0, copy, 0, copy.length);
+            return version;
         });
-        write(moment.cells, moment.version);
+        write(copy, copied);
     }
 
     /** After a failure the next change, pause or power-off tries again. */
