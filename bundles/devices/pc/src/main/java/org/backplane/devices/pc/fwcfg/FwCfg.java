@@ -158,9 +158,9 @@ final class FwCfg implements Device {
                 context.machineName(),
                 drives.isEmpty()
                         ? "give it a --disk or a --cdrom"
-                        : "the BIOS found no boot record. It tries each CD, but only the first hard disk and the first"
-                                + " floppy of " + String.join(", ", drives) + ". See --boot; or try --firmware efi,"
-                                + " or --firmware none for the demo guest");
+                        : "the BIOS found no boot record on " + String.join(", ", drives)
+                                + (drives.size() > 1 ? " (of several hard disks it tries one; see --boot)" : "")
+                                + ". Try --firmware efi, or --firmware none for the demo guest");
         context.board().requestExit(BAD_INPUT_STATUS);
     }
 
