@@ -84,9 +84,18 @@ final class DeviceSlot extends Slot {
         return trusted;
     }
 
+    /** Whether it is a function beside one of the board's, as IDE is in the south bridge. No guest hears of changes there. */
+    boolean sharesSlotWithBoard() {
+        return pciAddress()
+                .filter(at -> (chassis.pci.hotPlugSlots() & 1 << at.slot()) == 0)
+                .isPresent();
+    }
+
     /** Whether the guest can be asked to let go of it, or nobody asked for it in the first place. */
     boolean isDispensable() {
-        return !trusted && (pciAddress != null || current().offer().has(Trait.AUTO_ATTACH));
+        return !trusted
+                && !sharesSlotWithBoard()
+                && (pciAddress != null || current().offer().has(Trait.AUTO_ATTACH));
     }
 
     /** Takes the configured PCI address, before a device that is constructed earlier can be placed there. */

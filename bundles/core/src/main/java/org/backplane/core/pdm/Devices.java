@@ -105,6 +105,9 @@ public final class Devices {
         DeviceSlot device = addSlot(node);
         try {
             device.claimConfiguredAddress(typeOf(node));
+            if (live && device.sharesSlotWithBoard()) {
+                throw new BadInputException(node.name() + " cannot be plugged into a slot of the board under a guest");
+            }
             construct(device, node);
             device.section.run(() -> activate(device));
             if (live) {
@@ -138,7 +141,7 @@ public final class Devices {
     /** The first half of {@link Machine#detach}. */
     public Removal askToRemove(String name) {
         DeviceSlot device = chassis.device(name);
-        if (device.isTrusted() && chassis.status() != Machine.Status.CREATED) {
+        if ((device.isTrusted() || device.sharesSlotWithBoard()) && chassis.status() != Machine.Status.CREATED) {
             throw new BadInputException(name + " is part of the board, and cannot be unplugged under a guest");
         }
         declined.add(device.current().offer().name());

@@ -1,11 +1,13 @@
 package org.backplane.devices.pc;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.List;
 import java.util.stream.Stream;
 import org.backplane.api.board.PciHotPlugController;
 import org.backplane.api.config.ConfigNode;
+import org.backplane.api.device.DeviceType;
 import org.backplane.api.machine.Machine;
 import org.backplane.bench.Bench;
 import org.backplane.bench.Fixtures;
@@ -126,6 +128,23 @@ class PowerManagementTest extends OnTheBoard {
         assertThat(hotPlugEvents()).containsExactly(REMOVAL);
         controller().cardRemoved(9);
         assertThat(hotPlugEvents()).isEmpty();
+    }
+
+    @Test
+    void aFunctionOfTheSouthBridgeNeitherComesNorGoesUnderAGuest() {
+        DeviceType function = Fixtures.device("function", context -> context.pci(0x1234, 2));
+        try (Bench pc = board().device(function, "pci=1.1").start()) {
+            assertThat(pc.card("piix3-0").readConfig(0x0e, 1))
+                    .as("multi-function")
+                    .isEqualTo(0x80);
+            assertThatThrownBy(() -> pc.machine().detach("function0")).hasMessageContaining("cannot be unplugged");
+            assertThatThrownBy(() -> pc.machine().attach(ConfigNode.parse("function,pci=1.2")))
+                    .hasMessageContaining("cannot be plugged");
+
+            pc.withdraw(function);
+            assertThat(pc.machine().status()).isEqualTo(Machine.Status.PAUSED);
+            assertThat(pc.readPort(0x4038, 4)).as("a hot-plug event").isZero();
+        }
     }
 
     @Test
