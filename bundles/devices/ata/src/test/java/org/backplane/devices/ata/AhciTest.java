@@ -17,6 +17,7 @@ import static org.backplane.devices.ata.Host.DATA;
 
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.backplane.api.block.BlockStatus;
 import org.backplane.api.config.BadInputException;
@@ -40,7 +41,7 @@ class AhciTest {
     private static final long TFES = 1 << 30;
 
     private final MemoryDisk disk = Host.randomDisk("first", 4 * MIB);
-    private final Bench bench = Host.bench("ahci", false, disk);
+    private final Bench bench = Host.bench("ahci", false, List.of(disk.type()));
     private final AhciHost host = new AhciHost(bench);
 
     @AfterEach

@@ -2,11 +2,13 @@ package org.backplane.devices.ata;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
 import org.backplane.api.block.BlockStatus;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.device.GuestMemory;
+import org.backplane.api.driver.DriverType;
 import org.backplane.bench.Bench;
 import org.backplane.bench.MemoryDisk;
 import org.backplane.devices.ata.ahci.AhciType;
@@ -27,6 +29,10 @@ abstract class Host {
         IDE;
 
         Host start(boolean cdRom, MemoryDisk... media) {
+            return start(cdRom, Stream.of(media).map(MemoryDisk::type).toList());
+        }
+
+        Host start(boolean cdRom, List<DriverType> media) {
             Bench bench = bench(this == AHCI ? "ahci" : "piix-ide", cdRom, media);
             return this == AHCI ? new AhciHost(bench) : new IdeHost(bench);
         }
@@ -45,11 +51,11 @@ abstract class Host {
     }
 
     /** The first medium is at LUN 0, and the others are only known. */
-    static Bench bench(String type, boolean cdRom, MemoryDisk... media) {
+    static Bench bench(String type, boolean cdRom, List<DriverType> media) {
         Bench.Builder builder = Bench.builder().types(new AhciType(), new PiixIdeType());
-        Stream.of(media).forEach(medium -> builder.types(medium.type()));
+        media.forEach(builder::types);
         return builder.device(ConfigNode.parse(cdRom ? type + ",cdroms=0" : type))
-                .chain(media[0].name())
+                .chain(media.getFirst().info().name())
                 .start();
     }
 
