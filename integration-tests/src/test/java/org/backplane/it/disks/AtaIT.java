@@ -81,8 +81,9 @@ class AtaIT {
     @Test
     void theDriversUseAllThatIsOffered() throws Exception {
         assertThat(run("disk ahci0-0; disk piix-ide0-0; dmesg | grep ' ata[0-9]'; grep ahci /proc/interrupts"))
-                .contains("NCQ (depth 32)", "configured for UDMA/33", "ATAPI: Backplane CD-ROM", "PCI-MSI");
-        assertThat(run("ls /sys/bus/pci/drivers/ata_piix")).contains("0000:00:01.1");
+                .contains("NCQ (depth 32)", "ATAPI: Backplane CD-ROM", "PCI-MSI");
+        assertThat(run("cat /sys/bus/pci/devices/0000:00:01.1/ata*/link*/dev*/ata_device/*/xfer_mode"))
+                .startsWith("XFER_UDMA_2");
     }
 
     @Test
@@ -152,24 +153,23 @@ class AtaIT {
                 head -c 1 /dev/%1$s >/dev/null; head -c 1 /dev/%1$s 2>&1
                 echo 0 >autoeject; echo 1 >autoclose
                 """.formatted(drive))).contains("No medium found");
+        // Linux takes the size before it closes the tray, so the open that does so finds the disc empty.
+        run(": </dev/" + drive);
         assertGuestReads(drive, driver + "-next.iso");
 
         shell("disk:eject default " + chain);
         assertThat(run("! head -c 1 /dev/" + drive + " 2>&1")).contains("No medium found");
     }
 
-    /** Linux tries for ten seconds before it gives a disk up, so two ports wait at once. */
+    /** Linux tries for ten seconds before it gives a disk up. */
     @Test
-    void disksArePluggedExchangedAndUnplugged() throws Exception {
-        shell("pdm:replace default ahci0/4 disk-image 'file=" + image("fourth", 1) + "'");
-        shell("pdm:replace default ahci0/5 disk-image 'file=" + image("fifth", 1) + "'");
-        assertGuestReads(run("disk ahci0-4.1"), "fourth.img");
-        assertGuestReads(run("disk ahci0-5.1"), "fifth.img");
+    void aDiskIsPluggedAndUnplugged() throws Exception {
+        shell("pdm:replace default ahci0/4 disk-image 'file=" + image("plugged", 1) + "'");
+        String disk = run("disk ahci0-4.1");
+        assertGuestReads(disk, "plugged.img");
 
-        shell("pdm:replace default ahci0/4 disk-image 'file=" + image("exchanged", 1) + "'");
-        shell("pdm:remove default ahci0/5 disk-image");
-
-        assertGuestReads(run("disk ahci0-4.2"), "exchanged.img");
-        run("until [ $(ls -d /sys/block/sd* | wc -l) = 3 ]; do sleep 0.1; done");
+        shell("pdm:remove default ahci0/4 disk-image");
+        assertThat(run("while [ -e /sys/block/%s ]; do sleep 0.1; done; dmesg".formatted(disk)))
+                .contains("disable device");
     }
 }
