@@ -72,7 +72,11 @@ final class Draft implements Closeable {
                         parent.format().name(),
                         parent.layer());
         HostFile main = files.create(FileNames.nameOf(wish.file()));
-        format.create(main, files, new Blueprint(Math.ceilDiv(size, Image.SECTOR) * Image.SECTOR, variant, link));
+        try {
+            format.create(main, files, new Blueprint(Math.ceilDiv(size, Image.SECTOR) * Image.SECTOR, variant, link));
+        } catch (BadInputException e) {
+            throw new BadInputException(String.valueOf(e.getMessage()).replace(folder.toString(), place.toString()), e);
+        }
         for (Path file : files.paths()) {
             checkFree(place.resolve(file.getFileName()));
         }
