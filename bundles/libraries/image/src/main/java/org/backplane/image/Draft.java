@@ -101,6 +101,7 @@ final class Draft implements Closeable {
                 checkFree(target);
                 if (Files.isRegularFile(target, LinkOption.NOFOLLOW_LINKS)) {
                     replaced.add(new OpenFiles().open(target, Access.WRITE));
+                    copyPermissions(target, file);
                 }
             }
             boolean syncs = durable || !replaced.isEmpty();
@@ -116,7 +117,7 @@ final class Draft implements Closeable {
                 }
             }
             if (syncs) {
-                OpenFiles.syncMetadata(place);
+                OpenFiles.syncFolder(place);
             }
         } finally {
             MemberFiles.closeAll(replaced);
@@ -155,6 +156,13 @@ final class Draft implements Closeable {
         }
         // Better to hear now that it is in use, than after all the copying.
         new OpenFiles().open(target.toRealPath(), Access.WRITE).close();
+    }
+
+    /** What was private stays so. */
+    private static void copyPermissions(Path from, Path to) throws IOException {
+        if (Files.getFileStore(to).supportsFileAttributeView("posix")) {
+            Files.setPosixFilePermissions(to, Files.getPosixFilePermissions(from));
+        }
     }
 
     private synchronized void remove() {

@@ -1,11 +1,7 @@
 package org.backplane.image;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.UserDefinedFileAttributeView;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -15,6 +11,7 @@ import org.backplane.image.format.Format;
 import org.backplane.image.format.HostFile;
 import org.backplane.image.host.FileNames;
 import org.backplane.image.host.OpenFiles;
+import org.backplane.image.host.RawMark;
 import org.backplane.image.raw.RawGuard;
 
 /**
@@ -29,9 +26,6 @@ final class FormatRule {
 
     private static final Set<String> UNSUPPORTED =
             Set.of("vhdx", "avhdx", "qed", "ova", "gz", "xz", "bz2", "zst", "zip");
-
-    /** An extended attribute that says that a file is raw, whatever it looks like. */
-    private static final String MARK = "backplane.raw";
 
     private FormatRule() {}
 
@@ -74,7 +68,7 @@ final class FormatRule {
         }
         return (offset, data) -> {
             List<Format> found = Signatures.after(file, offset, data);
-            if (!found.isEmpty() && !(stated && mark(path))) {
+            if (!found.isEmpty() && !(stated && RawMark.putOn(path))) {
                 throw new IOException(path + ": refused a write that would make this raw image look like "
                         + names(found) + "; give it a name that ends in .raw to allow that");
             }
@@ -82,32 +76,9 @@ final class FormatRule {
     }
 
     private static boolean isSurelyRaw(Path path) throws IOException {
-        return RAW_NAME.matcher(FileNames.nameOf(path)).matches() || OpenFiles.isBlockDevice(path) || isMarked(path);
-    }
-
-    private static boolean isMarked(Path path) {
-        try {
-            UserDefinedFileAttributeView attributes =
-                    Files.getFileAttributeView(path, UserDefinedFileAttributeView.class);
-            return attributes != null && attributes.list().contains(MARK);
-        } catch (IOException _) {
-            return false;
-        }
-    }
-
-    private static boolean mark(Path path) {
-        try {
-            UserDefinedFileAttributeView attributes =
-                    Files.getFileAttributeView(path, UserDefinedFileAttributeView.class);
-            if (attributes == null) {
-                return false;
-            }
-            attributes.write(MARK, US_ASCII.encode("1"));
-            // The mark has to reach the disk before the data does.
-            return OpenFiles.syncMetadata(path);
-        } catch (IOException _) {
-            return false;
-        }
+        return RAW_NAME.matcher(FileNames.nameOf(path)).matches()
+                || OpenFiles.isBlockDevice(path)
+                || RawMark.isOn(path);
     }
 
     private static String names(List<Format> formats) {

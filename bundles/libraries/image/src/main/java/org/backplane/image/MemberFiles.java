@@ -48,7 +48,7 @@ final class MemberFiles implements HostFiles, Closeable {
     @Override
     public HostFile open(String name) throws IOException {
         Optional<Path> found = territory.find(main, "extent", name);
-        if (found.isEmpty() && !name.startsWith("/")) {
+        if (found.isEmpty() && (!name.contains("/") || Territory.isWindowsAbsolute(name))) {
             found = territory.findBeside(main, "extent", name);
         }
         return open(found.orElseThrow(

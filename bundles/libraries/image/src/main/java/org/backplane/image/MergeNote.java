@@ -28,7 +28,7 @@ final class MergeNote {
             note.write(0, MemorySegment.ofArray(text(child, parent)));
             note.sync();
         }
-        OpenFiles.syncMetadata(FileNames.folderOf(child.path()));
+        OpenFiles.syncFolder(FileNames.folderOf(child.path()));
     }
 
     static boolean exists(Member child, Member parent) throws IOException {

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.stream.Stream;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.guest.Progress;
@@ -91,8 +92,11 @@ class ConversionTest extends InFolder {
         }
         assertThat(target).hasSize(512);
 
+        Files.setPosixFilePermissions(target, PosixFilePermissions.fromString("rw-------"));
         convert(source, forced);
         assertThat(target).hasSameBinaryContentAs(source);
+        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(target)))
+                .isEqualTo("rw-------");
     }
 
     @Test

@@ -101,14 +101,22 @@ final class LinuxDescriptor implements Descriptor {
 
     @Override
     public boolean lock(Access access) throws IOException {
-        return switch (access) {
-            case PEEK -> setLock(F_UNLCK, WRITING, NO_WRITERS);
-            case READ ->
-                setLock(F_RDLCK, NO_WRITERS, NO_WRITERS)
-                        && setLock(F_UNLCK, WRITING, NO_WRITERS - 1)
-                        && isFree(WRITING);
-            case WRITE -> setLock(F_WRLCK, WRITING, NO_WRITERS);
-        };
+        try {
+            return switch (access) {
+                case PEEK -> setLock(F_UNLCK, WRITING, NO_WRITERS);
+                case READ ->
+                    setLock(F_RDLCK, NO_WRITERS, NO_WRITERS)
+                            && setLock(F_UNLCK, WRITING, NO_WRITERS - 1)
+                            && isFree(WRITING);
+                case WRITE -> setLock(F_WRLCK, WRITING, NO_WRITERS);
+            };
+        } catch (FileSystemException noLocks) {
+            // Where nobody can lock, nobody gets to write, so readers are safe.
+            if (access == Access.WRITE) {
+                throw noLocks;
+            }
+            return true;
+        }
     }
 
     @Override

@@ -144,9 +144,11 @@ public final class OpenFiles {
                 && ((Integer) Files.getAttribute(path, "unix:mode") & S_IFMT) == S_IFBLK;
     }
 
-    /** Makes a folder's names or a file's attributes survive a loss of power. False if the host has no way. */
-    public static boolean syncMetadata(Path path) {
-        return LinuxDescriptor.isSupported() && LinuxDescriptor.syncMetadata(path);
+    /** Makes the names in a folder survive a loss of power, where the host has a way. */
+    public static void syncFolder(Path folder) {
+        if (LinuxDescriptor.isSupported()) {
+            LinuxDescriptor.syncMetadata(folder);
+        }
     }
 
     boolean isOpen(Entry entry) {
