@@ -29,7 +29,11 @@ public final class Formats {
         return ALL.stream().map(Format::name).toList();
     }
 
-    /** @throws BadInputException if there is none of that name */
+    /**
+     * The format that a user or an image calls so.
+     *
+     * @throws BadInputException if there is none
+     */
     public static Format named(String name) {
         String lower = name.toLowerCase(Locale.ROOT);
         String wanted = ALIASES.getOrDefault(lower, lower);

@@ -70,7 +70,7 @@ final class Saves {
                 throw new IOException(path + " is in the way; it is no undo file that this Backplane reads");
             }
             undo = UndoFile.create(path, image.size(), stamp());
-            OpenFiles.syncMetadata(Objects.requireNonNull(path.getParent()));
+            OpenFiles.syncFolder(Objects.requireNonNull(path.getParent()));
         }
         noticeOthers();
         long mark = ThreadLocalRandom.current().nextLong();
