@@ -43,6 +43,7 @@ final class Catalog {
                 new Figure("forks", () -> new Forks(lab.ours()).measure()),
                 new Figure("save-restore", machines::saveAndRestore),
                 new Figure("migration", machines::migration));
+        group("disks", new Figure("convert", () -> new Converting(lab.ours(), lab.scratch()).measure()));
         group(SLOW, new Figure("new-code", alone::newCode));
     }
 

@@ -25,7 +25,11 @@ public final class Refusals {
                 cause);
     }
 
-    /** @throws HostFullException if that is the cause */
+    /**
+     * Why a file cannot be made.
+     *
+     * @throws HostFullException if that is the cause
+     */
     public static BadInputException ofCreating(Path path, FileSystemException cause) throws IOException {
         Path folder = FileNames.folderOf(path);
         String reason;
