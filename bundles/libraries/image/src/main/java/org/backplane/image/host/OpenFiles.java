@@ -16,7 +16,6 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.backplane.api.config.BadInputException;
-import org.backplane.api.pdm.InstanceContext;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -77,17 +76,13 @@ public final class OpenFiles {
         this.closers = closers;
     }
 
-    /** Files that stay open and locked when the instance's code is replaced, and that are closed when it goes. */
-    public static OpenFiles keptBy(InstanceContext context) {
-        return in(context.hostResource("files", AutoCloseable.class, OpenFiles::newResource));
-    }
-
     /** An owner in the JDK's classes alone, for {@link #in}. Closing it closes whatever is still open. */
     public static AutoCloseable newResource() {
         OpenFiles files = new OpenFiles();
         return Heirloom.of(List.of(files.entries, files.closers), files.closers);
     }
 
+    /** The owner in such a resource, which another version of this class may have made. */
     @SuppressWarnings("unchecked") // As newResource made it.
     public static OpenFiles in(AutoCloseable resource) {
         List<?> contents = (List<?>) Heirloom.contentsOf(resource);
