@@ -4,6 +4,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayDeque;
@@ -27,9 +28,10 @@ final class Attachments {
 
     static void write(SectionWriter sections, String path, InputStream data) throws IOException {
         byte[] name = path.getBytes(StandardCharsets.UTF_8);
-        ByteBuffer body = Format.buffer(Short.BYTES + name.length + PIECE_SIZE);
+        byte[] bytes = new byte[Short.BYTES + name.length + PIECE_SIZE];
+        ByteBuffer body = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
         int start = body.putShort((short) name.length).put(name).position();
-        for (int length; (length = data.readNBytes(body.array(), start, PIECE_SIZE)) > 0; ) {
+        for (int length; (length = data.readNBytes(bytes, start, PIECE_SIZE)) > 0; ) {
             sections.write(Format.ATTACHMENT, 0, body.clear().limit(start + length));
         }
     }

@@ -34,8 +34,8 @@ final class Scratch {
 
     Scratch(Shelf shelf, Path image) {
         this.image = image;
-        file = shelf.keep("scratch file", AtomicReference::new);
-        folder = shelf.keep("scratch folder", AtomicReference::new);
+        file = shelf.cell("scratch file");
+        folder = shelf.cell("scratch folder");
         users = shelf.keep("scratch users", HashMap::new);
         free = shelf.keep("scratch free", ArrayDeque::new);
     }

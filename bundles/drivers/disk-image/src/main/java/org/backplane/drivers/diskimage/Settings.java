@@ -1,13 +1,12 @@
 package org.backplane.drivers.diskimage;
 
 import java.nio.file.Path;
-import org.backplane.api.config.Key;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.stream.Stream;
 import org.backplane.api.config.Config;
+import org.backplane.api.config.Key;
 import org.backplane.image.ImageOptions;
 import org.jspecify.annotations.Nullable;
 
@@ -58,8 +57,8 @@ record Settings(
     ImageOptions options() {
         return ImageOptions.READ_ONLY
                 .withFormat(format)
-                .withParents(Stream.ofNullable(parent).toList())
-                .withAllowed(Stream.ofNullable(allowed).toList());
+                .withParents(parent == null ? List.of() : List.of(parent))
+                .withAllowed(allowed == null ? List.of() : List.of(allowed));
     }
 
     Claims.Role role() {

@@ -93,9 +93,9 @@ final class SharedImage {
         path = Path.of(key.substring(key.indexOf(KEY_SEPARATOR) + 1));
         options = settings.options();
         lock = shelf.keep("lock", ReentrantLock::new);
-        current = shelf.keep("current", AtomicReference::new);
-        files = shelf.keep("files", AtomicReference::new);
-        leftAs = shelf.keep("left as", AtomicReference::new);
+        current = shelf.cell("current");
+        files = shelf.cell("files");
+        leftAs = shelf.cell("left as");
         unrelatedToSaves = shelf.keep("unrelated to saves", AtomicBoolean::new);
         hadWriter = shelf.keep("had a writer", AtomicBoolean::new);
         size = shelf.keep("size", AtomicLong::new);

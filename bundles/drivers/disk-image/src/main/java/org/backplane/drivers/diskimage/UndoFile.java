@@ -106,9 +106,9 @@ final class UndoFile implements Closeable {
         }
     }
 
-    static int checksum(byte[] bytes, int offset, int length) {
+    static int checksum(ByteBuffer bytes) {
         CRC32C checksum = new CRC32C();
-        checksum.update(bytes, offset, length);
+        checksum.update(bytes);
         return (int) checksum.getValue();
     }
 
@@ -189,7 +189,7 @@ final class UndoFile implements Closeable {
         ByteBuffer record = readRecord(position);
         if (record.getInt(0) == BLOCK) {
             file.readFully(data);
-            if (record.getInt(Integer.BYTES) != checksum(data, 0, data.length)) {
+            if (record.getInt(Integer.BYTES) != checksum(wrap(data))) {
                 throw damaged(position);
             }
         }
@@ -230,12 +230,13 @@ final class UndoFile implements Closeable {
     /** The header is written last, so that nobody ever sees half a record. */
     private void append(int type, long value, byte[] data) throws IOException {
         long position = header.length();
-        ByteBuffer record = wrap(new byte[RECORD_HEADER_SIZE + data.length]);
-        record.putInt(type).putInt(checksum(data, 0, data.length)).putLong(value);
+        byte[] bytes = new byte[RECORD_HEADER_SIZE + data.length];
+        ByteBuffer record = wrap(bytes);
+        record.putInt(type).putInt(checksum(wrap(data))).putLong(value);
         record.putInt(checksumAt(position, record)).put(data);
         file.seek(position);
-        file.write(record.array());
-        update(header.withLength(position + record.capacity()));
+        file.write(bytes);
+        update(header.withLength(position + bytes.length));
         note(position, type, value);
     }
 
@@ -297,7 +298,7 @@ final class UndoFile implements Closeable {
 
     /** With the position in it, a record is sound only in its own place. */
     private static int checksumAt(long position, ByteBuffer record) {
-        return checksum(record.array(), 0, RECORD_HEADER_SIZE - Integer.BYTES) ^ (int) position;
+        return checksum(record.slice(0, RECORD_HEADER_SIZE - Integer.BYTES)) ^ (int) position;
     }
 
     private static ByteBuffer wrap(byte[] bytes) {

@@ -28,7 +28,7 @@ record UndoHeader(long diskSize, long length, Stamp stamp, long busyUntil, long 
 
     /** Empty if the checksum is wrong. */
     static Optional<UndoHeader> decode(ByteBuffer bytes) {
-        if (bytes.getInt(CHECKED_BYTES) != UndoFile.checksum(bytes.array(), 0, CHECKED_BYTES)) {
+        if (bytes.getInt(CHECKED_BYTES) != UndoFile.checksum(bytes.slice(0, CHECKED_BYTES))) {
             return Optional.empty();
         }
         bytes.position(Long.BYTES + Integer.BYTES);
@@ -44,7 +44,7 @@ record UndoHeader(long diskSize, long length, Stamp stamp, long busyUntil, long 
         ByteBuffer bytes = ByteBuffer.allocate(SIZE).order(ByteOrder.LITTLE_ENDIAN);
         bytes.putLong(MAGIC).putInt(VERSION).putLong(diskSize).putLong(length);
         bytes.putLong(stamp.digest()).putLong(stamp.newest()).putLong(busyUntil).putLong(boot);
-        return bytes.putInt(UndoFile.checksum(bytes.array(), 0, CHECKED_BYTES)).array();
+        return bytes.putInt(UndoFile.checksum(bytes.slice(0, CHECKED_BYTES))).array();
     }
 
     UndoHeader withLength(long newLength) {
