@@ -61,6 +61,9 @@ final class Saves {
 
     /** Makes the image's present, which has been flushed, a moment to come back to. */
     long mark() throws IOException {
+        if (OpenFiles.isBlockDevice(imagePath)) {
+            throw new IOException(imagePath + " is a device of the host, beside which no undo file can be kept");
+        }
         if (undo != null && !Files.exists(path)) {
             close();
         }
