@@ -114,7 +114,7 @@ class ConversionTest extends InFolder {
     @CsvSource({
         "a.raw, 0, size",
         "a.qcow2, 9000000000000000000, size",
-        "a.vhd, 100000000000000, VHD",
+        "a.vhd, 100000000000000, 2040 GiB",
         "a.txt, 512, --format",
         "absent/a.raw, 512, no folder"
     })
