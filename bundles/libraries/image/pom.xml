@@ -20,6 +20,10 @@
       <artifactId>backplane-api</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.airlift</groupId>
+      <artifactId>aircompressor-v3</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.backplane</groupId>
       <artifactId>backplane-test-bench</artifactId>
     </dependency>

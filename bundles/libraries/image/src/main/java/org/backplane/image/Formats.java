@@ -8,13 +8,18 @@ import java.util.Optional;
 import org.backplane.api.config.BadInputException;
 import org.backplane.image.format.Format;
 import org.backplane.image.host.FileNames;
+import org.backplane.image.qcow2.Qcow2Format;
 import org.backplane.image.raw.RawFormat;
+import org.backplane.image.vdi.VdiFormat;
+import org.backplane.image.vhd.VhdFormat;
+import org.backplane.image.vmdk.VmdkFormat;
 
 /** The formats that we know. */
 public final class Formats {
     static final RawFormat RAW = new RawFormat();
 
-    private static final List<Format> ALL = List.of(RAW);
+    private static final List<Format> ALL =
+            List.of(RAW, new Qcow2Format(), new VdiFormat(), new VhdFormat(), new VmdkFormat());
 
     /** Other names: QEMU calls VHD after Virtual PC. */
     private static final Map<String, String> ALIASES = Map.of("iso", "raw", "vpc", "vhd");
