@@ -43,7 +43,10 @@ final class Catalog {
                 new Figure("forks", () -> new Forks(lab.ours()).measure()),
                 new Figure("save-restore", machines::saveAndRestore),
                 new Figure("migration", machines::migration));
-        group("disks", new Figure("convert", () -> new Converting(lab.ours(), lab.scratch()).measure()));
+        group(
+                "disks",
+                new Figure("fio", () -> new Fio(lab.emulators(), lab.guests(), lab.scratch()).measure()),
+                new Figure("convert", () -> new Converting(lab.ours(), lab.scratch()).measure()));
         group(SLOW, new Figure("new-code", alone::newCode));
     }
 
