@@ -82,6 +82,12 @@ public interface InstanceContext {
      */
     <T extends AutoCloseable> T hostResource(String name, Class<T> type, Callable<? extends T> opener);
 
+    /**
+     * Runs {@code cleanUp} when this instance goes for any reason, after its threads. It is for what a successor cannot
+     * inherit as a {@link #hostResource}, such as sockets that come and go.
+     */
+    void whenGone(String name, Runnable cleanUp);
+
     /** Logs a mistake of the guest, at a limited rate. */
     void guestError(String message);
 

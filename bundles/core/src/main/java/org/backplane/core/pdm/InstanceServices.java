@@ -144,6 +144,11 @@ abstract sealed class InstanceServices implements InstanceContext permits Device
     }
 
     @Override
+    public void whenGone(String name, Runnable cleanUp) {
+        incarnation.take("clean-up " + name, () -> HostResource.of(name, cleanUp::run));
+    }
+
+    @Override
     public void guestError(String message) {
         slot.guestLog.accept(message);
     }
