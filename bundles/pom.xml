@@ -20,6 +20,7 @@
     <module>engines/soft</module>
     <module>libraries/block</module>
     <module>libraries/image</module>
+    <module>libraries/network</module>
     <module>libraries/virtio</module>
     <module>devices/pc</module>
     <module>devices/ata</module>
@@ -31,6 +32,7 @@
     <module>drivers/character</module>
     <module>drivers/disk-image</module>
     <module>drivers/disk-filters</module>
+    <module>drivers/network</module>
     <module>frontends/common</module>
     <module>frontends/deploy</module>
     <module>frontends/guest</module>

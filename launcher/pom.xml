@@ -126,6 +126,12 @@
     </dependency>
     <dependency>
       <groupId>org.backplane</groupId>
+      <artifactId>backplane-library-network</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
       <artifactId>backplane-library-virtio</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>
@@ -151,6 +157,12 @@
     <dependency>
       <groupId>org.backplane</groupId>
       <artifactId>backplane-driver-disk-image</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-driver-network</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>
     </dependency>

@@ -12,7 +12,7 @@
 
   <artifactId>backplane-device-virtio</artifactId>
   <name>Backplane virtio devices</name>
-  <description>The disk, the memory balloon and the entropy source.</description>
+  <description>The disk, the network card, the memory balloon and the entropy source.</description>
 
   <dependencies>
     <dependency>
@@ -22,6 +22,11 @@
     <dependency>
       <groupId>org.backplane</groupId>
       <artifactId>backplane-library-block</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-library-network</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

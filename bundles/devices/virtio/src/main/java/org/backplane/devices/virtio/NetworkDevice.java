@@ -1,0 +1,216 @@
+package org.backplane.devices.virtio;
+
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.List;
+import org.backplane.api.device.Device;
+import org.backplane.api.device.DeviceContext;
+import org.backplane.api.network.Frame;
+import org.backplane.api.network.MacAddress;
+import org.backplane.api.state.State;
+import org.backplane.api.state.SurvivesReset;
+import org.backplane.network.Cable;
+import org.backplane.network.Offloads;
+import org.backplane.virtio.Request;
+import org.backplane.virtio.Virtio;
+import org.backplane.virtio.VirtioState;
+import org.backplane.virtio.Virtqueue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The network device of virtio 1.2, section 5.1, with checksum and TCP segmentation offload both ways. It has no control
+ * queue, so it filters no address, and it does not merge receive buffers.
+ */
+final class NetworkDevice implements Device, Cable.Card {
+    private static final int DEVICE_ID = 1;
+    private static final int QUEUE_SIZE = 256;
+    private static final int RECEIVEQ = 0;
+    private static final int TRANSMITQ = 1;
+
+    private static final long VIRTIO_NET_F_CSUM = 1L;
+    private static final long VIRTIO_NET_F_GUEST_CSUM = 1L << 1;
+    private static final long VIRTIO_NET_F_MAC = 1L << 5;
+    private static final long VIRTIO_NET_F_GUEST_TSO4 = 1L << 7;
+    private static final long VIRTIO_NET_F_GUEST_TSO6 = 1L << 8;
+    private static final long VIRTIO_NET_F_HOST_TSO4 = 1L << 11;
+    private static final long VIRTIO_NET_F_HOST_TSO6 = 1L << 12;
+    private static final long VIRTIO_NET_F_STATUS = 1L << 16;
+
+    private static final int VIRTIO_NET_HDR_F_NEEDS_CSUM = 1;
+    private static final int VIRTIO_NET_HDR_GSO_NONE = 0;
+    private static final int VIRTIO_NET_HDR_GSO_TCPV4 = 1;
+    private static final int VIRTIO_NET_HDR_GSO_TCPV6 = 4;
+
+    private static final int FLAGS = 0;
+    private static final int GSO_TYPE = 1;
+    private static final int HDR_LEN = 2;
+    private static final int GSO_SIZE = 4;
+    private static final int CSUM_START = 6;
+    private static final int CSUM_OFFSET = 8;
+    private static final int NUM_BUFFERS = 10;
+    private static final int HEADER_SIZE = 12;
+
+    static final class Card implements State {
+        final VirtioState virtio = new VirtioState();
+        final Cable.Plug plug = new Cable.Plug();
+
+        /** What is left of the last frame that was taken from the chain. */
+        final List<Frame> arriving = new ArrayList<>();
+
+        @SurvivesReset
+        boolean linkUp;
+    }
+
+    private final Card card = new Card();
+    private final Cable cable;
+    private final Virtio virtio;
+
+    NetworkDevice(DeviceContext context) {
+        cable = new Cable(context, card.plug, this);
+        virtio = Virtio.device(DEVICE_ID)
+                .classCode(0x020000)
+                .features(VIRTIO_NET_F_MAC | VIRTIO_NET_F_STATUS)
+                .features(VIRTIO_NET_F_CSUM | VIRTIO_NET_F_HOST_TSO4 | VIRTIO_NET_F_HOST_TSO6)
+                .features(VIRTIO_NET_F_GUEST_CSUM | VIRTIO_NET_F_GUEST_TSO4 | VIRTIO_NET_F_GUEST_TSO6)
+                .config(
+                        0,
+                        MacAddress.SIZE,
+                        () -> Long.reverseBytes(cable.address().bits()) >>> Short.SIZE)
+                .config(6, 2, () -> cable.isLinkUp() ? 1 : 0)
+                .queue("receive", QUEUE_SIZE, _ -> deliver())
+                .queue("transmit", QUEUE_SIZE, this::transmit)
+                .onDriverReset(this::reset)
+                .plugIn(context, card.virtio);
+    }
+
+    @Override
+    public State state() {
+        return card;
+    }
+
+    @Override
+    public void reset() {
+        card.arriving.clear();
+        cable.hasRoom();
+    }
+
+    @Override
+    public void cableChanged() {
+        if (card.linkUp != cable.isLinkUp()) {
+            card.linkUp = !card.linkUp;
+            virtio.configChanged();
+        }
+    }
+
+    @Override
+    public void peerHasRoom() {
+        Virtqueue queue = virtio.queue(TRANSMITQ);
+        if (!queue.pending().isEmpty()) {
+            queue.batch(() -> transmit(queue));
+        }
+    }
+
+    @Override
+    public boolean receive(Frame frame) {
+        if (!virtio.isReady()) {
+            return true;
+        }
+        if (!card.arriving.isEmpty()) {
+            return false;
+        }
+        card.arriving.addAll(driverCanFinish(frame) ? List.of(frame) : Offloads.finish(frame));
+        virtio.queue(RECEIVEQ).batch(this::deliver);
+        return true;
+    }
+
+    private boolean driverCanFinish(Frame frame) {
+        return virtio.negotiated(VIRTIO_NET_F_GUEST_CSUM)
+                && (frame.segmentSize() == 0
+                        || Offloads.layoutOf(frame)
+                                .filter(layout -> virtio.negotiated(
+                                        layout.isIpv6() ? VIRTIO_NET_F_GUEST_TSO6 : VIRTIO_NET_F_GUEST_TSO4))
+                                .isPresent());
+    }
+
+    private void deliver() {
+        Virtqueue queue = virtio.queue(RECEIVEQ);
+        while (!card.arriving.isEmpty()) {
+            Request buffer = queue.take();
+            if (buffer == null) {
+                return;
+            }
+            Frame frame = card.arriving.removeFirst();
+            int size = HEADER_SIZE + frame.length();
+            if (size <= buffer.writableBytes()) {
+                buffer.write(0, MemorySegment.ofBuffer(headerOf(frame)));
+                buffer.write(HEADER_SIZE, MemorySegment.ofArray(frame.bytes()));
+                buffer.complete(size);
+            } else {
+                // The driver counts this as an error of length, as it would for a giant on a wire.
+                buffer.complete(0);
+            }
+        }
+        cable.hasRoom();
+    }
+
+    private static ByteBuffer headerOf(Frame frame) {
+        ByteBuffer header = newHeader().putChar(NUM_BUFFERS, (char) 1);
+        if (!frame.isFinished()) {
+            header.put(FLAGS, (byte) VIRTIO_NET_HDR_F_NEEDS_CSUM)
+                    .putChar(CSUM_START, (char) frame.checksumStart())
+                    .putChar(CSUM_OFFSET, (char) (frame.checksumField() - frame.checksumStart()));
+        }
+        if (frame.segmentSize() != 0) {
+            Offloads.layoutOf(frame)
+                    .ifPresent(layout -> header.put(GSO_TYPE, (byte)
+                                    (layout.isIpv6() ? VIRTIO_NET_HDR_GSO_TCPV6 : VIRTIO_NET_HDR_GSO_TCPV4))
+                            .putChar(HDR_LEN, (char) layout.payload())
+                            .putChar(GSO_SIZE, (char) frame.segmentSize()));
+        }
+        return header;
+    }
+
+    /** A request whose frame the chain refuses stays open, and is the first to be tried again. */
+    private void transmit(Virtqueue queue) {
+        List<Request> refused = queue.pending();
+        for (Request request = refused.isEmpty() ? queue.take() : refused.getFirst();
+                request != null;
+                request = queue.take()) {
+            Frame frame = frameOf(request);
+            if (frame != null && !cable.send(frame)) {
+                return;
+            }
+            request.complete(0);
+        }
+    }
+
+    private @Nullable Frame frameOf(Request request) {
+        int length = request.readableBytes() - HEADER_SIZE;
+        if (!Frame.isValid(length, 0, 0, 0)) {
+            cable.malformed("it has " + length + " bytes");
+            return null;
+        }
+        ByteBuffer header = newHeader();
+        request.read(0, MemorySegment.ofBuffer(header));
+        boolean needsChecksum = (header.get(FLAGS) & VIRTIO_NET_HDR_F_NEEDS_CSUM) != 0;
+        int start = needsChecksum ? header.getChar(CSUM_START) : 0;
+        int field = needsChecksum ? start + header.getChar(CSUM_OFFSET) : 0;
+        int type = header.get(GSO_TYPE);
+        boolean isTcp = type == VIRTIO_NET_HDR_GSO_TCPV4 || type == VIRTIO_NET_HDR_GSO_TCPV6;
+        int segmentSize = isTcp ? header.getChar(GSO_SIZE) : 0;
+        if ((segmentSize == 0 && type != VIRTIO_NET_HDR_GSO_NONE)
+                || !Frame.isValid(length, start, field, segmentSize)) {
+            cable.malformed("its header asks for an offload that does not fit it");
+            return null;
+        }
+        byte[] bytes = new byte[length];
+        request.read(HEADER_SIZE, MemorySegment.ofArray(bytes));
+        return new Frame(bytes, start, field, segmentSize);
+    }
+
+    private static ByteBuffer newHeader() {
+        return ByteBuffer.allocate(HEADER_SIZE).order(ByteOrder.LITTLE_ENDIAN);
+    }
+}
