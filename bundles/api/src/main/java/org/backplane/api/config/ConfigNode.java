@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -30,10 +31,15 @@ public record ConfigNode(String name, Map<String, String> values, List<ConfigNod
 
     /** Reads {@code NAME[,KEY=VALUE…]}, the form of command line options. A doubled comma stands for a comma. */
     public static ConfigNode parse(String option) {
+        return parse(option, Set.of());
+    }
+
+    /** Like {@link #parse(String)}, but some keys may be given several times. Their values are joined by {@code +}. */
+    public static ConfigNode parse(String option, Set<String> repeatable) {
         List<String> words = Arrays.stream(option.replace(",,", "\0").split(",", -1))
                 .map(word -> word.replace('\0', ','))
                 .toList();
-        return of(words.getFirst()).withSettings(words.subList(1, words.size()));
+        return of(words.getFirst()).withSettings(words.subList(1, words.size()), repeatable);
     }
 
     /** This node with a value added or replaced. */
@@ -55,10 +61,17 @@ public record ConfigNode(String name, Map<String, String> values, List<ConfigNod
      * @throws BadInputException if a key is given twice
      */
     public ConfigNode withSettings(List<String> settings) {
+        return withSettings(settings, Set.of());
+    }
+
+    private ConfigNode withSettings(List<String> settings, Set<String> repeatable) {
         Map<String, String> changed = new LinkedHashMap<>(values);
         for (String setting : settings) {
             String[] pair = setting.split("=", 2);
-            if (changed.put(pair[0], pair.length == 2 ? pair[1] : "") != null) {
+            String value = pair.length == 2 ? pair[1] : "";
+            if (repeatable.contains(pair[0])) {
+                changed.merge(pair[0], value, (earlier, _) -> earlier + "+" + value);
+            } else if (changed.put(pair[0], value) != null) {
                 throw new BadInputException(name + ": the key '" + pair[0] + "' is given twice");
             }
         }

@@ -145,6 +145,10 @@ public final class MachineFactory {
                 Drives.devices(options.disks, options.cdroms, image -> catalog.resolve(Kind.DRIVER, image))) {
             root = root.with(controller);
         }
+        for (int index = 0; index < options.networks.size(); index++) {
+            root = root.with(Networks.card(
+                    options.networks.get(index), "net" + index, end -> catalog.resolve(Kind.DRIVER, end)));
+        }
         for (String device : options.devices) {
             root = root.with(catalog.resolve(Kind.DEVICE, ConfigNode.parse(device)));
         }

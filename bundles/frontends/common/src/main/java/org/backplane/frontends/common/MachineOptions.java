@@ -138,6 +138,13 @@ public final class MachineOptions {
     List<String> cdroms = new ArrayList<>();
 
     @Option(
+            names = "--net",
+            paramLabel = "NETWORK",
+            description = "Add a network card, as nat, switch:NAME, stream:SOCKET, tap:NAME or null, with"
+                    + " [,model=virtio|e1000][,mac=ADDRESS][,forward=tcp:HOSTPORT:GUESTPORT...][,host-loopback].")
+    List<String> networks = new ArrayList<>();
+
+    @Option(
             names = "--without",
             paramLabel = "TYPE",
             split = ",",
