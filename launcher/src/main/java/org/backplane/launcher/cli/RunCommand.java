@@ -194,6 +194,10 @@ final class RunCommand implements Callable<Integer> {
         OptionalInt status;
         try (CommandChannel channel = program.closedAtExit(guest.channel())) {
             status = channel.run(command, program.input(), program.output(), program.errors());
+            if (status.isPresent()) {
+                // What the command has written to a disk is not to be lost with the power.
+                channel.run(List.of("sync"), InputStream.nullInputStream(), program.errors(), program.errors());
+            }
         }
         guest.machine().powerOff();
         return status.isPresent() ? status.getAsInt() : endedEarly(guest.machine());

@@ -61,7 +61,6 @@ while read -r id <&4 && read -r size <&4; do
             (start "$@") 2>&5 3>&- 4>&- 5>&- 6>&-
             echo $? >&6
         } | relay >&3; } 5>&1 | relay >&4; } 6>&1)
-        sync
         announce "${status:-137}"
     }
 done
