@@ -49,6 +49,7 @@ final class RootFileSystem {
                 "/init", Resources.text("init.sh"),
                 "/usr/libexec/backplane/hotplug", Resources.text("hotplug.sh"),
                 "/usr/libexec/backplane/commands", Resources.text("commands.sh"),
+                "/usr/libexec/backplane/network", Resources.text("network.sh"),
                 "/usr/bin/lspci", Resources.text("lspci.sh"),
                 "/etc/profile", Resources.text("profile.sh"),
                 "/etc/passwd", "root:x:0:0:root:/root:/bin/sh\nnobody:x:65534:65534:nobody:/:/bin/false\n",

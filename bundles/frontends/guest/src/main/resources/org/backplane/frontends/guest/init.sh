@@ -65,6 +65,15 @@ load_drivers() {
 } 2>/dev/null
 load_drivers
 
+clients=
+for card in /sys/class/net/eth*; do
+    [ -e "$card" ] || continue
+    /usr/libexec/backplane/network "${card##*/}" &
+    clients="$clients $!"
+done
+# shellcheck disable=SC2086
+[ -z "$clients" ] || wait $clients
+
 # The second setsid has to fork. Unlike `&`, that leaves SIGINT as it is.
 setsid setsid cttyhack sh -c 'sh -l; kill -USR2 1'
 if [ -n "$mark" ]; then
