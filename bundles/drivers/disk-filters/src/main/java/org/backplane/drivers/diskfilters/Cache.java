@@ -22,7 +22,7 @@ final class Cache extends BufferingFilter {
 
     private static final Duration COMMIT_INTERVAL = Duration.ofSeconds(5);
 
-    private static final class Held implements State {
+    static final class Held implements State {
         final List<StoredPages.Stored> unwritten;
 
         Held(PageTable table) {

@@ -24,7 +24,7 @@ final class Faults extends BufferingFilter {
     /** The states of all devices of a machine must fit one section of a file. */
     private static final long SAVED_PAGES = (16 << 20) / Page.SIZE;
 
-    private static final class Progress implements State {
+    static final class Progress implements State {
         final List<StoredPages.Stored> unflushed;
         long draws;
         long cuts;

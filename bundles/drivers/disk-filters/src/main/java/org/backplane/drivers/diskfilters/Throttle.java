@@ -16,7 +16,7 @@ final class Throttle extends BlockFilter {
     private static final double NANOS_PER_SECOND = 1e9;
 
     /** The times up to which each budget is spent. */
-    private static final class Spent implements State {
+    static final class Spent implements State {
         long bytesUntil;
         long requestsUntil;
     }

@@ -28,6 +28,18 @@ class CacheTest {
     }
 
     @Test
+    void aReadThatAWriteHasOvertakenIsNotKept() {
+        try (Rig rig = new Rig("cache,size=64K", "tardy")) {
+            rig.startRead(0, 1);
+            rig.write(0, 1, 1);
+            rig.flush();
+            rig.read(8, 256);
+            rig.bench.advance(Duration.ofSeconds(1));
+            assertThat(rig.read(0, 1)).containsExactly(1);
+        }
+    }
+
+    @Test
     void writesAreJoinedAndAFlushFollowsTheirAnswers() {
         try (Rig rig = new Rig("cache")) {
             rig.write(8, 8, 2);

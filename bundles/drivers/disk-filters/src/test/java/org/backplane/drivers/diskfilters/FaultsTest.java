@@ -191,6 +191,17 @@ class FaultsTest {
     }
 
     @Test
+    void damagedPagesInStoredStateAreRefused() {
+        byte[] data = new byte[Page.SIZE];
+        List<StoredPages.Stored> pages = new StoredPages(new PageTable(Frames.HEAP));
+        pages.add(new StoredPages.Stored(1, 1, data));
+        assertThatThrownBy(() -> pages.add(new StoredPages.Stored(1, 2, data))).hasMessageContaining("twice");
+        assertThatThrownBy(() -> new StoredPages.Stored(-1, 1, data)).hasMessageContaining("number");
+        assertThatThrownBy(() -> new StoredPages.Stored(0, 256, data)).hasMessageContaining("sectors");
+        assertThatThrownBy(() -> new StoredPages.Stored(0, 1, new byte[1])).hasMessageContaining("length");
+    }
+
+    @Test
     void thereIsNothingToCutWithoutLoseUnflushed() {
         try (Rig rig = new Rig("faults")) {
             assertThat(rig.machine().lookUp(Rig.CHAIN, PowerCut.class)).isEmpty();

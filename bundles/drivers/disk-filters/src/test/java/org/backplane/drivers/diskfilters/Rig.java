@@ -3,6 +3,7 @@ package org.backplane.drivers.diskfilters;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.lang.foreign.MemorySegment;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -12,11 +13,13 @@ import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.backplane.api.block.BlockConnector;
 import org.backplane.api.block.BlockRequest;
 import org.backplane.api.block.BlockStatus;
 import org.backplane.api.block.Medium;
 import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceContext;
+import org.backplane.api.driver.DriverContext;
 import org.backplane.api.machine.InstanceReport;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.pdm.CriticalSection;
@@ -25,6 +28,7 @@ import org.backplane.api.state.State;
 import org.backplane.bench.Bench;
 import org.backplane.bench.Fixtures;
 import org.backplane.bench.MemoryDisk;
+import org.backplane.block.BlockFilter;
 import org.backplane.block.Disk;
 import org.backplane.block.GuestData;
 import org.backplane.block.Outcome;
@@ -51,6 +55,7 @@ final class Rig implements AutoCloseable {
         bench = Bench.builder()
                 .containingFailures()
                 .types(medium.type(), other.type(), new CacheType(budget), new ThrottleType(), faults)
+                .types(Fixtures.filter(TypeInfo.of("tardy", "A fixture"), BlockConnector.LUN, Tardy::new))
                 .device(Fixtures.device(TypeInfo.of("controller", "A fixture"), Controller::new))
                 .chain(Stream.concat(Stream.of(filters), Stream.of(medium.name()))
                         .toArray(String[]::new))
@@ -154,6 +159,27 @@ final class Rig implements AutoCloseable {
             }
         }
         return values;
+    }
+
+    /** Keeps back the first answer for a second. */
+    private static final class Tardy extends BlockFilter {
+        private final DriverContext context;
+        private boolean first = true;
+
+        Tardy(DriverContext context) {
+            super(context);
+            this.context = context;
+        }
+
+        @Override
+        protected void completed(BlockRequest request, BlockStatus status) {
+            if (first) {
+                first = false;
+                at(context.now() + Duration.ofSeconds(1).toNanos(), () -> answer(request, status));
+            } else {
+                answer(request, status);
+            }
+        }
     }
 
     private final class Controller implements Device {
