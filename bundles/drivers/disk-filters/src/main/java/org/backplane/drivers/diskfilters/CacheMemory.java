@@ -28,6 +28,7 @@ final class CacheMemory implements Frames, AutoCloseable {
     }
 
     @Override
+    @SuppressWarnings("MustBeClosedChecker") // freeAll closes it.
     public @Nullable MemorySegment take() {
         if (free.isEmpty() && share.take(SLAB_SIZE)) {
             if (arena == null) {
