@@ -14,6 +14,7 @@ class AtaSoak {
     private static final String FINISH = """
             touch /tmp/enough; until [ -s /tmp/status ]; do sleep 0.1; done
             cat /tmp/status /tmp/log; dmesg | grep ' ata[0-9]'; grep ahci /proc/interrupts
+            cat /sys/bus/pci/devices/0000:00:01.1/ata*/link*/dev*/ata_device/*/xfer_mode
             """;
 
     @Test
@@ -54,7 +55,7 @@ class AtaSoak {
     private static void assertFinishesCleanly(Guest guest) throws Exception {
         assertThat(guest.run(FINISH).text())
                 .startsWith("0\n")
-                .contains("configured for PIO4", "IO-APIC")
+                .contains("configured for PIO4", "XFER_PIO_4", "IO-APIC")
                 .doesNotContain("exception", "lost interrupt");
     }
 }

@@ -92,7 +92,7 @@ final class AhciHost extends Host {
         assertThat(card.isInterrupting()).isTrue();
         int taskFile = (int) get(PX_TFD);
         assertThat(get(PX_CI)).isEqualTo(taskFile & 1);
-        long lba = memory.read(RECEIVED + 0x44, 4) & 0xff_ffff | memory.read(RECEIVED + 0x48, 4) << 24;
+        long lba = (memory.read(RECEIVED + 0x44, 4) & 0xff_ffff) | memory.read(RECEIVED + 0x48, 4) << 24;
         return new Status(taskFile & 0xff, taskFile >> 8, lba, (int) memory.read(RECEIVED + 0x47, 1));
     }
 

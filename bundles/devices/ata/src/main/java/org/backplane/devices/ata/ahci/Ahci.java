@@ -2,7 +2,6 @@ package org.backplane.devices.ata.ahci;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.LongConsumer;
 import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceContext;
 import org.backplane.api.device.InterruptLine;
@@ -36,9 +35,6 @@ final class Ahci implements Device {
 
     private static final int FIRST_PORT = 0x100;
     private static final int PORT_BYTES = 0x80;
-
-    /** Drivers write back what firmware may have set up, and the adapter ignores it. */
-    private static final LongConsumer IGNORED = _ -> {};
 
     static final class Adapter implements State {
         final PortState[] ports;
@@ -98,14 +94,15 @@ final class Ahci implements Device {
         ports.forEach(Port::restored);
     }
 
+    /** Drivers write back CAP and PI, which firmware may set on other adapters. That is no mistake, and does nothing. */
     private Registers registers() {
         int capabilities =
                 CAP_S64A | CAP_SNCQ | CAP_SCLO | CAP_ISS_GEN2 | CAP_SAM | CAP_PMD | CAP_NCS | (ports.size() - 1);
         Registers registers = Registers.of(32)
-                .readWrite(0x00, "CAP", () -> capabilities, IGNORED)
+                .readWrite(0x00, "CAP", () -> capabilities, _ -> {})
                 .readWrite(0x04, "GHC", () -> GHC_AE | (state.interruptsEnabled ? GHC_IE : 0), this::control)
                 .readWrite(0x08, "IS", () -> state.interruptStatus, this::acknowledge)
-                .readWrite(0x0c, "PI", () -> (1L << ports.size()) - 1, IGNORED)
+                .readWrite(0x0c, "PI", () -> (1L << ports.size()) - 1, _ -> {})
                 .readOnly(0x10, "VS", () -> VERSION_1_1);
         reserve(registers, 0x14, FIRST_PORT);
         for (int number = 0; number < ports.size(); number++) {
@@ -119,7 +116,7 @@ final class Ahci implements Device {
     /** Drivers look for the features of later versions here, and must find zeros. */
     private static void reserve(Registers registers, int from, int to) {
         for (int offset = from; offset < to; offset += Integer.BYTES) {
-            registers.readWrite(offset, "reserved", () -> 0, IGNORED);
+            registers.readWrite(offset, "reserved", () -> 0, _ -> {});
         }
     }
 
