@@ -171,6 +171,16 @@ class PiixIdeTest {
     }
 
     @Test
+    void aResetOfTheMachineEndsACommandThatIsWithTheHost() {
+        disk.hold();
+        host.issue(Ata.of(0x20).at(5, 1));
+        bench.machine().reset();
+        disk.release();
+        assertThat(bench.isRaised(IRQ)).isFalse();
+        assertThat(host.status()).isEqualTo(new Host.Status(0x50, 1, 1, 0));
+    }
+
+    @Test
     void aSuccessorGoesOnInTheMiddleOfPio() {
         int bytes = 512 * 200;
         byte[] data = Host.random(1, bytes);

@@ -1,5 +1,6 @@
 package org.backplane.devices.ata.ahci;
 
+import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
@@ -226,7 +227,7 @@ final class CommandEngine {
 
     private void store(Fis.Received kind, ByteBuffer frame) {
         if (port.receivesFis) {
-            memory.write(port.receivedFis + kind.offset, frame.array(), 0, kind.bytes);
+            memory.write(port.receivedFis + kind.offset, MemorySegment.ofBuffer(frame));
         }
     }
 }

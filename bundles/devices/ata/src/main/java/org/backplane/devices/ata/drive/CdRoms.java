@@ -13,7 +13,11 @@ public record CdRoms(Set<Integer> luns) {
                     "cdroms", "the LUNs that are CD-ROM drives", "LUN numbers joined by +, such as 1+3", CdRoms::parse)
             .optional();
 
-    /** @throws BadInputException if the key names a LUN that the controller lacks */
+    /**
+     * Reads the key.
+     *
+     * @throws BadInputException if it names a LUN that the controller lacks
+     */
     public static CdRoms of(Config config, int lunCount) {
         CdRoms cdRoms = config.find(KEY).orElse(new CdRoms(Set.of()));
         for (int lun : cdRoms.luns) {

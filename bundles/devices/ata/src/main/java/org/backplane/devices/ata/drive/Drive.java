@@ -37,7 +37,7 @@ public abstract sealed class Drive permits HardDisk, CdRom {
     }
 
     /**
-     * Takes a LUN of the device, for the kind of drive that the key {@code cdroms} says.
+     * Takes a LUN of the device, for a hard disk unless it is among {@code cdRoms}.
      *
      * @param onPlug runs when a hard disk has come, gone or been exchanged
      */

@@ -26,7 +26,8 @@ final class Identity {
     private static final int SATA_GEN1_GEN2 = 0x0006;
     private static final int SATA_NCQ = 1 << 8;
 
-    private final ByteBuffer words = ByteBuffer.allocate(Medium.SECTOR_SIZE).order(ByteOrder.LITTLE_ENDIAN);
+    private final byte[] page = new byte[Medium.SECTOR_SIZE];
+    private final ByteBuffer words = ByteBuffer.wrap(page).order(ByteOrder.LITTLE_ENDIAN);
 
     private Identity(String model, String serial, Cable cable, TransferMode mode) {
         text(10, 20, serial);
@@ -69,14 +70,14 @@ final class Identity {
         identity.word(105, Trim.MAX_BLOCKS);
         identity.word(106, VALID); // sectors have 512 bytes
         identity.word(169, 0x0001); // TRIM
-        return withChecksum(identity.words.array());
+        return withChecksum(identity.page);
     }
 
     static byte[] ofCdRom(String serial, Cable cable, TransferMode mode) {
         Identity identity = new Identity("Backplane CD-ROM", serial, cable, mode);
         identity.word(0, 0x85c0); // ATAPI, CD-ROM, removable, takes its 12-byte packet with no interrupt
         identity.features(POWER_MANAGEMENT | PACKET | DEVICE_RESET, 0, 0);
-        return withChecksum(identity.words.array());
+        return withChecksum(identity.page);
     }
 
     /** Sets the last byte so that all add up to zero. */
