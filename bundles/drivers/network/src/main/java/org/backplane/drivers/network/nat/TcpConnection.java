@@ -155,15 +155,8 @@ final class TcpConnection {
         }
     }
 
-    /** Ends it at once. The host's peer sees a reset, so that it does not take a stream that was cut for a whole one. */
+    /** Ends it at once. The host's peer sees a reset, unless it has been sent all of the guest's stream. */
     void close() {
-        if (socket.isOpen()) {
-            try {
-                socket.setOption(StandardSocketOptions.SO_LINGER, 0);
-            } catch (IOException _) {
-                // It has been reset from the other side.
-            }
-        }
         giveBack(Phase.CLOSED);
     }
 
@@ -227,6 +220,7 @@ final class TcpConnection {
                 up.drainTo(socket);
                 if (up.hasEnded() && !up.holdsData()) {
                     writing = false;
+                    socket.setOption(StandardSocketOptions.SO_LINGER, -1);
                     socket.shutdownOutput();
                 }
             }

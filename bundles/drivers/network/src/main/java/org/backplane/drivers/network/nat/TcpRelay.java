@@ -130,7 +130,11 @@ final class TcpRelay {
     }
 
     private TcpConnection add(Flow flow, SocketChannel socket) throws IOException {
-        Sockets.setUp(socket, channel -> channel.setOption(StandardSocketOptions.TCP_NODELAY, true));
+        // However the socket comes to be closed, its peer must not take a stream that was cut for a whole one.
+        Sockets.setUp(
+                socket,
+                channel -> channel.setOption(StandardSocketOptions.SO_LINGER, 0)
+                        .setOption(StandardSocketOptions.TCP_NODELAY, true));
         TcpConnection connection = new TcpConnection(flow, site, socket, budget, due::add);
         open.put(flow, connection);
         due.add(connection);
