@@ -44,6 +44,11 @@ record BackplaneSide(String name, String engine, Path distribution, Path scratch
                 image.toString().replace(",", ",,") + ",format=raw");
     }
 
+    @Override
+    public Run bootWithNat(List<String> packages) throws IOException {
+        return start(newHome(), "--with", String.join(",", packages), "--net", "nat,host-loopback");
+    }
+
     Path newHome() throws IOException {
         return Files.createTempDirectory(scratch, "home");
     }

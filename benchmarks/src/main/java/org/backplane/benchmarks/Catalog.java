@@ -47,6 +47,8 @@ final class Catalog {
                 "disks",
                 new Figure("fio", () -> new Fio(lab.emulators(), lab.guests(), lab.scratch()).measure()),
                 new Figure("convert", () -> new Converting(lab.ours(), lab.scratch()).measure()));
+        NatFigures nat = new NatFigures(lab.emulators(), lab.guests(), lab.scratch());
+        group("network", new Figure("iperf3", nat::throughput), new Figure("connections", nat::connections));
         group(SLOW, new Figure("new-code", alone::newCode));
     }
 

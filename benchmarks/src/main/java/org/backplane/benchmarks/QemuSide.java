@@ -46,6 +46,14 @@ record QemuSide(Guests guests, Path scratch) implements Side.Emulator {
         return new Run(qemu, scratch);
     }
 
+    @Override
+    public Run bootWithNat(List<String> packages) throws IOException, InterruptedException {
+        ProcessBuilder qemu = command(guests.with(packages), "", "stdio");
+        qemu.command()
+                .addAll(List.of("-netdev", "user,id=nat,ipv6=off", "-device", "virtio-net-pci,netdev=nat,romfile="));
+        return new Run(qemu, scratch);
+    }
+
     /** Starts the plain demo guest with more options, which override the usual ones. */
     Run start(List<String> options) throws IOException, InterruptedException {
         ProcessBuilder qemu = command(guests.with(List.of()), "", "stdio");

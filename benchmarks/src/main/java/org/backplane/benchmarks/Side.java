@@ -22,6 +22,9 @@ interface Side {
         /** Boots a demo guest with these packages towards its prompt, with a raw image on virtio-blk. */
         Run bootWithDisk(List<String> packages, Path image) throws IOException, InterruptedException;
 
+        /** The same with virtio-net behind NAT, where the host's loopback is 10.0.2.2. */
+        Run bootWithNat(List<String> packages) throws IOException, InterruptedException;
+
         /** Continues in a new process what {@link LiveGuest#save} wrote of a guest of that size. */
         LiveGuest restore(Path file, int mebibytes) throws IOException, InterruptedException;
     }
