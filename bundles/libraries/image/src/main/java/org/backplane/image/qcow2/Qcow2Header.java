@@ -166,7 +166,8 @@ record Qcow2Header(
         if (length == 0) {
             return Optional.empty();
         }
-        ByteBuffer cluster = Bytes.read(file, 0, start + length, BIG_ENDIAN);
+        byte[] bytes = Bytes.read(file, 0, start + length, BIG_ENDIAN).array();
+        ByteBuffer cluster = ByteBuffer.wrap(bytes);
         String format = null;
         for (int at = headerLength; at + 8 <= start && cluster.getInt(at) != 0; ) {
             int extensionLength = cluster.getInt(at + 4);
@@ -174,11 +175,11 @@ record Qcow2Header(
                 throw FormatErrors.damaged(file, "its header extension at byte " + at + " is too long");
             }
             if (cluster.getInt(at) == EXTENSION_BACKING_FORMAT) {
-                format = new String(cluster.array(), at + 8, Math.min(extensionLength, 32), US_ASCII);
+                format = new String(bytes, at + 8, Math.min(extensionLength, 32), US_ASCII);
             }
             at += 8 + (int) Bytes.roundUp(extensionLength, 8);
         }
-        String name = new String(cluster.array(), start, length, UTF_8);
+        String name = new String(bytes, start, length, UTF_8);
         return Optional.of(new ParentLink(List.of(name), "vpc".equals(format) ? "vhd" : format, null, null));
     }
 }

@@ -126,9 +126,9 @@ final class Qcow2Layer extends SparseFile implements Layer {
             return Entries.packed(entry, header.clusterBits());
         }
         if ((entry & ZERO) != 0) {
-            return Place.ZEROS;
+            return new Place.Zeros();
         }
-        return (entry & OFFSET) == 0 ? Place.ABSENT : new Place.Plain(checked("cluster", entry & OFFSET));
+        return (entry & OFFSET) == 0 ? new Place.Absent(1) : new Place.Plain(checked("cluster", entry & OFFSET));
     }
 
     @Override

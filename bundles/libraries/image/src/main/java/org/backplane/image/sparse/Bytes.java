@@ -22,7 +22,7 @@ public final class Bytes {
 
     /** Writes all that a buffer can hold, whatever its position. */
     public static void write(HostFile file, long position, ByteBuffer bytes) throws IOException {
-        file.write(position, MemorySegment.ofArray(bytes.array()));
+        file.write(position, MemorySegment.ofBuffer(bytes.duplicate().clear()));
     }
 
     public static long roundUp(long value, long unit) {

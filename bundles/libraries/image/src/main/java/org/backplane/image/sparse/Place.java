@@ -4,8 +4,6 @@ import org.backplane.image.format.Run;
 
 /** What a map says of a block. */
 public sealed interface Place {
-    Place ABSENT = new Absent(1);
-    Place ZEROS = new Zeros();
 
     /** It is the parent's, and so are the next {@code blocks - 1}. */
     record Absent(long blocks) implements Place {}

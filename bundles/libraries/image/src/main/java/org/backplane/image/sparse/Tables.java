@@ -88,7 +88,7 @@ public final class Tables {
 
     public void writeBack() throws IOException {
         for (Page page : changed.values()) {
-            MemorySegment bytes = MemorySegment.ofArray(page.bytes.array());
+            MemorySegment bytes = MemorySegment.ofBuffer(page.bytes);
             file.write(page.position + page.changedFrom, bytes.asSlice(page.changedFrom, page.changedLength()));
         }
         markWritten();

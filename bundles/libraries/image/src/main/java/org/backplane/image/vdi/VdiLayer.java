@@ -106,7 +106,8 @@ final class VdiLayer extends SparseFile implements Layer {
     @Override
     public Run sparseRunAt(long offset, long limit) throws IOException {
         long skip = offset % blockSize;
-        if (placeOf(offset / blockSize) instanceof Place.Plain(long position)
+        if (header.type() == VdiHeader.TYPE_FIXED
+                && placeOf(offset / blockSize) instanceof Place.Plain(long position)
                 && position + blockSize <= file.length()) {
             return file.runAt(position + skip, Math.min(Math.min(limit, blockSize - skip), size() - offset));
         }
@@ -121,7 +122,9 @@ final class VdiLayer extends SparseFile implements Layer {
     @Override
     protected Place placeOf(long block) throws IOException {
         long slot = map.get(header.mapPosition(), block);
-        return slot == BLOCK_FREE ? Place.ABSENT : slot == BLOCK_ZERO ? Place.ZEROS : new Place.Plain(positionOf(slot));
+        return slot == BLOCK_FREE
+                ? new Place.Absent(1)
+                : slot == BLOCK_ZERO ? new Place.Zeros() : new Place.Plain(positionOf(slot));
     }
 
     @Override

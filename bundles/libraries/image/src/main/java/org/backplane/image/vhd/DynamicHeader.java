@@ -109,7 +109,8 @@ record DynamicHeader(long table, int entries, int blockSize, Optional<ParentLink
             }
         }
         int nameLength = PARENT_LOCATORS - PARENT_UNICODE_NAME;
-        String name = pathOf(new String(bytes.array(), PARENT_UNICODE_NAME, nameLength, UTF_16BE));
+        String name = pathOf(
+                UTF_16BE.decode(bytes.slice(PARENT_UNICODE_NAME, nameLength)).toString());
         relative.add(name.substring(name.lastIndexOf('/') + 1));
         absolute.add(name);
         List<String> names = Stream.concat(relative.stream(), absolute.stream())

@@ -138,7 +138,7 @@ final class DynamicVhd extends SparseFile implements Layer {
     @Override
     protected Place placeOf(long block) throws IOException {
         long sector = table.get(header.table(), block);
-        return sector == UNUSED ? Place.ABSENT : new Place.Plain(sector * SECTOR + bitmapSize);
+        return sector == UNUSED ? new Place.Absent(1) : new Place.Plain(sector * SECTOR + bitmapSize);
     }
 
     /** Puts back whichever footer was lost. The copy is what a reader falls back on while the file grows. */

@@ -68,7 +68,7 @@ record Footer(Fields fields, int type, long size, long dataEnd) {
         int type = fields.u32("disk type", DISK_TYPE, FIXED, DIFFERENCING);
         long size = fields.u64("current size", CURRENT_SIZE, 0, type == FIXED ? Long.MAX_VALUE : 2L << 40) & -SECTOR;
         int geometry = bytes.getInt(DISK_GEOMETRY);
-        String creator = new String(bytes.array(), CREATOR_APPLICATION, 4, US_ASCII);
+        String creator = US_ASCII.decode(bytes.slice(CREATOR_APPLICATION, 4)).toString();
         if (SIZED_BY_GEOMETRY.contains(creator) && geometry != Geometry.LARGEST) {
             size = Geometry.sectorsOf(geometry) * SECTOR;
         }

@@ -44,7 +44,7 @@ final class Descriptor {
     private static final Pattern ACCESS = Pattern.compile("\\s*+(RW|RDONLY|NOACCESS)\\s.*", FLAGS);
     private static final Pattern EXTENT = Pattern.compile(
             "\\s*+(\\w++)\\s++(\\d{1,18}+)\\s++(\\w++)(?:\\s*+\"([^\"]++)\"|\\s++([^\"#\\s]++))?+"
-                    + "(?:\\s++(\\d{1,18}+))?+(?:\\s++[a-z#].*|\\s*+)",
+                    + "(?:\\s++(\\d{1,18}+))?+(?:\\s++partitionUUID\\s.*|\\s*+#.*|\\s*+)",
             FLAGS);
     private static final Pattern CID = Pattern.compile("\\p{XDigit}{1,8}");
     private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");

@@ -88,10 +88,10 @@ final class SparseExtent extends SparseFile implements Extent {
         }
         long sector = tables.get(table, grain % tableEntries);
         if (sector == 0) {
-            return Place.ABSENT;
+            return new Place.Absent(1);
         }
         if (sector == ZEROED_GRAIN && header.has(SparseHeader.ZEROED_GRAINS)) {
-            return Place.ZEROS;
+            return new Place.Zeros();
         }
         // Deflate adds only a little to what it cannot shrink.
         return isCompressed()
