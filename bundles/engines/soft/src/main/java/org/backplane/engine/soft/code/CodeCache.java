@@ -39,6 +39,9 @@ public final class CodeCache {
     private final CodePages pages = new CodePages();
     private final @Nullable RegionOp[] recentRegions = new RegionOp[RECENT_REGIONS];
 
+    /** A page that now seems to hold data, whose code goes at the next housekeeping. */
+    private @Nullable CodePage reused;
+
     /** Counts what was ever added, since stale links can keep dropped code alive until everything goes. */
     private long used;
 
@@ -190,15 +193,18 @@ public final class CodeCache {
             return;
         }
         int from = Block.offsetInPage(address);
-        boolean hit = page.mayHoldCode(from, from + size);
-        if (hit
-                ? ++page.hits >= HITS_OF_A_REUSED_PAGE
-                : ++page.misses >= MISSES_OF_A_REUSED_PAGE && page.regions.isEmpty()) {
-            drop(page, 0, SystemBus.PAGE_SIZE);
-        } else if (hit) {
-            drop(page, from, from + size);
-        } else {
+        if (!page.mayHoldCode(from, from + size)) {
+            // This must not restart the instruction, which may have checked the write and then read a port.
+            if (++page.misses >= MISSES_OF_A_REUSED_PAGE && page.regions.isEmpty()) {
+                reused = page;
+                cpu.attention = true;
+            }
             return;
+        }
+        if (++page.hits >= HITS_OF_A_REUSED_PAGE) {
+            drop(page, 0, SystemBus.PAGE_SIZE);
+        } else {
+            drop(page, from, from + size);
         }
         if (!cpu.stepping) {
             throw new Restart();
@@ -238,6 +244,10 @@ public final class CodeCache {
 
     /** Housekeeping, while no code is running. */
     public void attend() {
+        if (reused != null) {
+            written(reused.address, SystemBus.PAGE_SIZE);
+            reused = null;
+        }
         int cost = translator.attend();
         used += cost;
         if (used > capacity) {
