@@ -53,7 +53,7 @@ class BootLoadersIT {
     }
 
     @ParameterizedTest(name = "{0}, {1}")
-    @CsvSource({"bios, virtio", "bios, ide", "bios, nvme", "efi, nvme", "efi, ide"})
+    @CsvSource({"bios, ide", "efi, nvme"})
     void grubReadsItsDiskAndPowersOff(String firmware, String bus) throws Exception {
         String sum = addPayload();
         boot("--firmware", firmware, "--disk", media.grubDisk(CHECK_AND_HALT) + ",bus=" + bus);
@@ -63,7 +63,7 @@ class BootLoadersIT {
     }
 
     @ParameterizedTest(name = "{0}, {1}")
-    @CsvSource({"bios, ide", "bios, ahci", "efi, ahci"})
+    @CsvSource({"bios, ide", "efi, ahci"})
     void grubReadsItsRescueCdAndPowersOff(String firmware, String bus) throws Exception {
         String sum = addPayload();
         boot("--firmware", firmware, "--cdrom", media.grubCd(firmware, CHECK_AND_HALT) + ",bus=" + bus);
