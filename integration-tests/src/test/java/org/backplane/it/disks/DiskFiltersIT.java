@@ -7,7 +7,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.regex.Pattern;
 import org.backplane.api.machine.Machines;
 import org.backplane.it.Jars;
 import org.backplane.testing.Backplane;
@@ -32,7 +31,6 @@ class DiskFiltersIT {
         folder = scratch;
         backplane = Backplane.start();
         booted = backplane.boot("--with", "e2fsprogs,fio");
-        booted.waitFor("# ");
     }
 
     @AfterAll
@@ -59,10 +57,8 @@ class DiskFiltersIT {
         return guest;
     }
 
-    /** Unlike {@link Guest#run}, this is not followed by a sync. */
-    private static String onConsole(Guest guest, String script) throws Exception {
-        guest.type("printf '<%%s>\\n' \"$(%s)\"\n".formatted(script));
-        return guest.waitFor(Pattern.compile("<(\\w*)>")).group(1);
+    private static String firstLine(Guest guest) throws Exception {
+        return guest.run(FIRST_LINE).text();
     }
 
     @Test
@@ -75,23 +71,23 @@ class DiskFiltersIT {
                     mkfs.ext4 -q /dev/vda
                     mount -t ext4 -o commit=600,noinit_itable /dev/vda /mnt
                     yes old | head -c 4096 | dd of=/mnt/synced conv=fsync
-                    yes new | head -c 4096 > /tmp/new
+                    yes new | head -c 4096 | dd of=/mnt/synced bs=4096 iflag=fullblock oflag=direct conv=notrunc
+                    echo hello > /mnt/unsynced
                     """).text();
-            onConsole(victim, "dd if=/tmp/new of=/mnt/synced bs=4096 oflag=direct conv=notrunc; echo >/mnt/unsynced");
             victim.machine().save(saved);
             shell("vm:start --name restored --restore '%s'".formatted(saved));
             for (Guest copy : List.of(
                     victim.fork("copy"),
                     backplane.adopt(backplane.service(Machines.class).get("restored")))) {
                 try (copy) {
-                    assertThat(onConsole(copy, FIRST_LINE)).isEqualTo("new");
+                    assertThat(firstLine(copy)).isEqualTo("new");
                     assertThat(shell(
                                     "disk:cut %s disk0".formatted(copy.machine().name())))
                             .matches("[1-9]\\d+ bytes lost\\s*");
-                    assertThat(onConsole(copy, FIRST_LINE)).isEqualTo("old");
+                    assertThat(firstLine(copy)).isEqualTo("old");
                 }
             }
-            assertThat(onConsole(victim, FIRST_LINE)).isEqualTo("new");
+            assertThat(firstLine(victim)).isEqualTo("new");
             shell("vm:poweroff victim");
         }
 
