@@ -1,6 +1,7 @@
 package org.backplane.api.config;
 
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.Locale;
@@ -62,6 +63,39 @@ public final class Key<T> {
     /** A byte count, as {@link Sizes} reads it. */
     public static Key<Long> size(String name, String description) {
         return of(name, description, "a size", Sizes::parse);
+    }
+
+    /** A byte count from {@code min} to {@code max}. */
+    public static Key<Long> size(String name, String description, long min, long max) {
+        return of(name, description, "a size from " + Sizes.format(min) + " to " + Sizes.format(max), text -> {
+            long size = Sizes.parse(text);
+            Quantities.require(size >= min && size <= max);
+            return size;
+        });
+    }
+
+    /** A time of up to an hour. */
+    public static Key<Duration> duration(String name, String description) {
+        return of(
+                name,
+                description,
+                "a time of up to an hour with its unit, such as 500us, 20ms or 1.5s",
+                Quantities::duration);
+    }
+
+    /** A chance from 0 to 1, which is 0 by default. */
+    public static Key<Double> chance(String name, String description) {
+        return chance(name, description, "");
+    }
+
+    /** The same, which means {@code bare} when it is named without a value. */
+    public static Key<Double> chance(String name, String description, String bare) {
+        return of(
+                        name,
+                        description,
+                        "a chance such as 5% or 0.05",
+                        text -> Quantities.chance(text.isEmpty() ? bare : text))
+                .orElse("0");
     }
 
     /** A switch that is off by default. Naming it without a value turns it on. */

@@ -17,7 +17,7 @@ import org.osgi.service.component.annotations.Component;
         service = {DriverType.class, BlockCaches.class},
         immediate = true)
 public final class CacheType implements BlockFilterType, BlockCaches {
-    static final Key<Long> SIZE = Keys.size(
+    static final Key<Long> SIZE = Key.size(
                     "size",
                     "the most memory that it takes, within the platform's limit",
                     CacheMemory.SLAB_SIZE,

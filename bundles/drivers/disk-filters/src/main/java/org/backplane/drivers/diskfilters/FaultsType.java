@@ -15,15 +15,15 @@ public final class FaultsType implements BlockFilterType {
     static final Key<SectorRanges> READ_ERRORS = SectorRanges.key("read-errors", "the sectors that cannot be read");
     static final Key<SectorRanges> WRITE_ERRORS =
             SectorRanges.key("write-errors", "the sectors that cannot be written");
-    static final Key<Double> READ_CHANCE = Keys.chance("read-error-chance", "how likely a read is to fail", "");
-    static final Key<Double> WRITE_CHANCE = Keys.chance("write-error-chance", "how likely a write is to fail", "");
-    static final Key<Double> FLUSH_CHANCE = Keys.chance("flush-error-chance", "how likely a flush is to fail", "");
+    static final Key<Double> READ_CHANCE = Key.chance("read-error-chance", "how likely a read is to fail");
+    static final Key<Double> WRITE_CHANCE = Key.chance("write-error-chance", "how likely a write is to fail");
+    static final Key<Double> FLUSH_CHANCE = Key.chance("flush-error-chance", "how likely a flush is to fail");
     static final Key<Duration> LATENCY =
-            Keys.duration("latency", "how long each request waits").orElse("0");
+            Key.duration("latency", "how long each request waits").orElse("0");
     static final Key<Boolean> LOSE_UNFLUSHED = Key.flag("lose-unflushed", "a power cut drops what was not flushed");
     static final Key<Double> TORN_WRITES =
-            Keys.chance("torn-writes", "as lose-unflushed, but each sector is so likely to survive", "50%");
-    static final Key<Long> BUFFER = Keys.size("buffer", "the most that stays unflushed", Page.SIZE, 512 << 20)
+            Key.chance("torn-writes", "as lose-unflushed, but each sector is so likely to survive", "50%");
+    static final Key<Long> BUFFER = Key.size("buffer", "the most that stays unflushed", Page.SIZE, 512 << 20)
             .orElse("64M");
     static final Key<Long> SEED = Key.number("seed", "decides all chances", Long.MIN_VALUE, Long.MAX_VALUE)
             .orElse("0");

@@ -28,10 +28,15 @@ record SectorRanges(List<Range> ranges) {
     }
 
     private static Range parseRange(String text) {
-        Matcher ends = Keys.match(RANGE, text);
+        Matcher ends = RANGE.matcher(text.strip());
+        if (!ends.matches()) {
+            throw new IllegalArgumentException();
+        }
         long first = Long.parseLong(ends.group(1));
         long last = ends.group(2) == null ? first : Long.parseLong(ends.group(2));
-        Keys.require(first <= last);
+        if (first > last) {
+            throw new IllegalArgumentException();
+        }
         return new Range(first, last);
     }
 

@@ -12,12 +12,12 @@ import org.osgi.service.component.annotations.Component;
 /** The filter {@code throttle}. */
 @Component(service = DriverType.class)
 public final class ThrottleType implements BlockFilterType {
-    static final Key<Long> RATE = Keys.size("rate", "bytes a second, read and written together", 1, 1L << 40)
+    static final Key<Long> RATE = Key.size("rate", "bytes a second, read and written together", 1, 1L << 40)
             .optional();
     static final Key<Long> IOPS =
             Key.number("iops", "requests a second", 1, 10_000_000).optional();
     static final Key<Duration> BURST =
-            Keys.duration("burst", "how much idle time may be made up for").orElse("100ms");
+            Key.duration("burst", "how much idle time may be made up for").orElse("100ms");
 
     @Override
     public TypeInfo info() {
