@@ -5,6 +5,7 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import org.backplane.api.driver.Driver;
 import org.backplane.api.driver.DriverContext;
+import org.backplane.api.driver.OutputFile;
 import org.backplane.api.serial.SerialConnector;
 import org.backplane.api.state.State;
 

@@ -3,6 +3,7 @@ package org.backplane.drivers.character;
 import org.backplane.api.driver.Driver;
 import org.backplane.api.driver.DriverContext;
 import org.backplane.api.driver.DriverType;
+import org.backplane.api.driver.OutputFile;
 import org.backplane.api.pdm.LunType;
 import org.backplane.api.pdm.TypeInfo;
 import org.backplane.api.serial.SerialConnector;

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import org.backplane.api.driver.Driver;
 import org.backplane.api.driver.DriverContext;
+import org.backplane.api.driver.OutputFile;
 import org.backplane.api.pdm.Link;
 import org.backplane.api.serial.ByteReceiver;
 import org.backplane.api.serial.SerialConnector;

@@ -4,6 +4,7 @@ import java.util.Optional;
 import org.backplane.api.driver.Driver;
 import org.backplane.api.driver.DriverContext;
 import org.backplane.api.driver.DriverType;
+import org.backplane.api.driver.OutputFile;
 import org.backplane.api.pdm.LunType;
 import org.backplane.api.pdm.TypeInfo;
 import org.backplane.api.serial.SerialConnector;
