@@ -24,6 +24,16 @@ public interface Driver extends Instance {
     default void powerCut() {}
 
     /**
+     * This driver is about to be taken out of the chain, whose guest still runs unless the machine is paused. Take no more,
+     * and pass on what is held. The core asks again for up to two seconds, and {@link #handOver} follows in any case.
+     *
+     * @return false while something waits for a neighbour that has no room
+     */
+    default boolean drain() {
+        return true;
+    }
+
+    /**
      * This driver, or the back end below it, is about to be taken out of the chain, which is suspended. Pass on now what
      * is held for the back end. Filters hear of it from the top down.
      *

@@ -174,6 +174,7 @@ public final class Chains {
     private void takeOut(Chain chain, List<DriverSlot> leaving, Runnable change) {
         List<Step> steps = Step.toLeave(chassis.status());
         List<DriverSlot> holders = leaving.stream().anyMatch(DriverSlot::isBackEnd) ? chain.drivers() : leaving;
+        leaving.forEach(notifier::letDrain);
         notifier.atRest(chain.device(), leaving, steps, () -> holders.forEach(Chains::requireHandOver), change);
     }
 

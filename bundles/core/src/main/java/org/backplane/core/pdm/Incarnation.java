@@ -11,6 +11,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -236,6 +237,13 @@ final class Incarnation {
     /** Only for a driver. Call inside the section. */
     void capture(Capture capture) {
         call(driver -> ((Driver) driver).capture(capture), true);
+    }
+
+    /** Only for a driver. Call inside the section. One that has failed holds nothing. */
+    boolean drain() {
+        AtomicBoolean drained = new AtomicBoolean(true);
+        call(driver -> drained.set(((Driver) driver).drain()), false);
+        return drained.get();
     }
 
     /** Only for a driver. Call inside the section. Returns why it refuses, if it does. */

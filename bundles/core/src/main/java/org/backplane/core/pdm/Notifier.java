@@ -5,6 +5,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.locks.LockSupport;
+import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.core.gate.Gate;
 import org.backplane.core.gate.Waiting;
@@ -17,6 +19,7 @@ final class Notifier {
     private static final Logger LOG = LoggerFactory.getLogger(Notifier.class);
     private static final Duration SLOW = Duration.ofSeconds(5);
     private static final Duration LIMIT = Duration.ofSeconds(30);
+    private static final Duration DRAINING = Duration.ofSeconds(2);
     private static final Duration POLL = Duration.ofMillis(1);
 
     private final Chassis chassis;
@@ -81,6 +84,29 @@ final class Notifier {
             chassis.threadHold.set(held);
         }
         return allFinished;
+    }
+
+    /** Gives a driver that is to leave some time to pass on what it holds, while the guest can still make room for it. */
+    void letDrain(DriverSlot driver) {
+        long start = System.nanoTime();
+        while (!drain(driver)
+                && chassis.status() == Machine.Status.RUNNING
+                && System.nanoTime() - start < DRAINING.toNanos()) {
+            if (chassis.dispatcher.hasThread()) {
+                LockSupport.parkNanos(POLL.toNanos());
+            } else if (!chassis.dispatcher.runOne()) {
+                return;
+            }
+        }
+    }
+
+    private static boolean drain(DriverSlot driver) {
+        driver.section.enterWithin(Chassis.PATIENCE);
+        try {
+            return driver.current().drain();
+        } finally {
+            driver.section.leave();
+        }
     }
 
     /**
