@@ -33,6 +33,7 @@
     <module>drivers/disk-image</module>
     <module>drivers/disk-filters</module>
     <module>drivers/network</module>
+    <module>drivers/network-filters</module>
     <module>frontends/common</module>
     <module>frontends/deploy</module>
     <module>frontends/guest</module>

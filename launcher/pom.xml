@@ -150,6 +150,12 @@
     </dependency>
     <dependency>
       <groupId>org.backplane</groupId>
+      <artifactId>backplane-driver-network-filters</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
       <artifactId>backplane-driver-character</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>
