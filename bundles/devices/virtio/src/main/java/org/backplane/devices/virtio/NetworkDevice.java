@@ -1,8 +1,6 @@
 package org.backplane.devices.virtio;
 
 import java.lang.foreign.MemorySegment;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
 import org.backplane.api.device.Device;
@@ -13,6 +11,7 @@ import org.backplane.api.state.State;
 import org.backplane.api.state.SurvivesReset;
 import org.backplane.network.Cable;
 import org.backplane.network.Offloads;
+import org.backplane.network.VirtioNetHeader;
 import org.backplane.virtio.Request;
 import org.backplane.virtio.Virtio;
 import org.backplane.virtio.VirtioState;
@@ -37,20 +36,6 @@ final class NetworkDevice implements Device, Cable.Card {
     private static final long VIRTIO_NET_F_HOST_TSO4 = 1L << 11;
     private static final long VIRTIO_NET_F_HOST_TSO6 = 1L << 12;
     private static final long VIRTIO_NET_F_STATUS = 1L << 16;
-
-    private static final int VIRTIO_NET_HDR_F_NEEDS_CSUM = 1;
-    private static final int VIRTIO_NET_HDR_GSO_NONE = 0;
-    private static final int VIRTIO_NET_HDR_GSO_TCPV4 = 1;
-    private static final int VIRTIO_NET_HDR_GSO_TCPV6 = 4;
-
-    private static final int FLAGS = 0;
-    private static final int GSO_TYPE = 1;
-    private static final int HDR_LEN = 2;
-    private static final int GSO_SIZE = 4;
-    private static final int CSUM_START = 6;
-    private static final int CSUM_OFFSET = 8;
-    private static final int NUM_BUFFERS = 10;
-    private static final int HEADER_SIZE = 12;
 
     static final class Card implements State {
         final VirtioState virtio = new VirtioState();
@@ -142,10 +127,10 @@ final class NetworkDevice implements Device, Cable.Card {
                 return;
             }
             Frame frame = card.arriving.removeFirst();
-            int size = HEADER_SIZE + frame.length();
+            int size = VirtioNetHeader.SIZE + frame.length();
             if (size <= buffer.writableBytes()) {
-                buffer.write(0, MemorySegment.ofBuffer(headerOf(frame)));
-                buffer.write(HEADER_SIZE, MemorySegment.ofArray(frame.bytes()));
+                buffer.write(0, VirtioNetHeader.of(frame));
+                buffer.write(VirtioNetHeader.SIZE, MemorySegment.ofArray(frame.bytes()));
                 buffer.complete(size);
             } else {
                 // The driver counts this as an error of length, as it would for a giant on a wire.
@@ -153,23 +138,6 @@ final class NetworkDevice implements Device, Cable.Card {
             }
         }
         cable.hasRoom();
-    }
-
-    private static ByteBuffer headerOf(Frame frame) {
-        ByteBuffer header = newHeader().putChar(NUM_BUFFERS, (char) 1);
-        if (!frame.isFinished()) {
-            header.put(FLAGS, (byte) VIRTIO_NET_HDR_F_NEEDS_CSUM)
-                    .putChar(CSUM_START, (char) frame.checksumStart())
-                    .putChar(CSUM_OFFSET, (char) (frame.checksumField() - frame.checksumStart()));
-        }
-        if (frame.segmentSize() != 0) {
-            Offloads.layoutOf(frame)
-                    .ifPresent(layout -> header.put(GSO_TYPE, (byte)
-                                    (layout.isIpv6() ? VIRTIO_NET_HDR_GSO_TCPV6 : VIRTIO_NET_HDR_GSO_TCPV4))
-                            .putChar(HDR_LEN, (char) layout.payload())
-                            .putChar(GSO_SIZE, (char) frame.segmentSize()));
-        }
-        return header;
     }
 
     /** A request whose frame the chain refuses stays open, and is the first to be tried again. */
@@ -187,30 +155,19 @@ final class NetworkDevice implements Device, Cable.Card {
     }
 
     private @Nullable Frame frameOf(Request request) {
-        int length = request.readableBytes() - HEADER_SIZE;
+        int length = request.readableBytes() - VirtioNetHeader.SIZE;
         if (!Frame.isValid(length, 0, 0, 0)) {
             cable.malformed("it has " + length + " bytes");
             return null;
         }
-        ByteBuffer header = newHeader();
-        request.read(0, MemorySegment.ofBuffer(header));
-        boolean needsChecksum = (header.get(FLAGS) & VIRTIO_NET_HDR_F_NEEDS_CSUM) != 0;
-        int start = needsChecksum ? header.getChar(CSUM_START) : 0;
-        int field = needsChecksum ? start + header.getChar(CSUM_OFFSET) : 0;
-        int type = header.get(GSO_TYPE);
-        boolean isTcp = type == VIRTIO_NET_HDR_GSO_TCPV4 || type == VIRTIO_NET_HDR_GSO_TCPV6;
-        int segmentSize = isTcp ? header.getChar(GSO_SIZE) : 0;
-        if ((segmentSize == 0 && type != VIRTIO_NET_HDR_GSO_NONE)
-                || !Frame.isValid(length, start, field, segmentSize)) {
-            cable.malformed("its header asks for an offload that does not fit it");
-            return null;
-        }
+        byte[] header = new byte[VirtioNetHeader.SIZE];
         byte[] bytes = new byte[length];
-        request.read(HEADER_SIZE, MemorySegment.ofArray(bytes));
-        return new Frame(bytes, start, field, segmentSize);
-    }
-
-    private static ByteBuffer newHeader() {
-        return ByteBuffer.allocate(HEADER_SIZE).order(ByteOrder.LITTLE_ENDIAN);
+        request.read(0, MemorySegment.ofArray(header));
+        request.read(VirtioNetHeader.SIZE, MemorySegment.ofArray(bytes));
+        Frame frame = VirtioNetHeader.frameOf(header, bytes).orElse(null);
+        if (frame == null) {
+            cable.malformed("its header asks for an offload that does not fit it");
+        }
+        return frame;
     }
 }

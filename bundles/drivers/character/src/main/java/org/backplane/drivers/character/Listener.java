@@ -1,26 +1,22 @@
 package org.backplane.drivers.character;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import java.io.IOException;
 import java.net.BindException;
-import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.StandardProtocolFamily;
 import java.net.UnixDomainSocketAddress;
 import java.nio.channels.ServerSocketChannel;
-import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFileAttributeView;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Optional;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.Config;
 import org.backplane.api.config.Key;
+import org.backplane.api.driver.SocketFiles;
 import org.backplane.api.pdm.Arrival;
 import org.backplane.api.pdm.InstanceContext;
 import org.backplane.api.pdm.Occasion;
@@ -42,8 +38,6 @@ record Listener(SocketAddress address, String secret) {
             Key.flag("temporary", "the address is for this run only, so a restored machine does not miss it");
 
     private static final Logger LOG = LoggerFactory.getLogger(Listener.class);
-    private static final int S_IFMT = 0xf000;
-    private static final int S_IFSOCK = 0xc000;
 
     static Listener of(Config config) {
         Optional<Path> path = config.find(PATH);
@@ -103,7 +97,7 @@ record Listener(SocketAddress address, String secret) {
 
     private void bind(ServerSocketChannel server) throws IOException {
         if (address instanceof UnixDomainSocketAddress unix) {
-            bindUnix(server, unix);
+            SocketFiles.bind(server, unix.getPath());
         } else {
             server.bind(address);
         }
@@ -138,35 +132,5 @@ record Listener(SocketAddress address, String secret) {
             arrival.changeSetting(PORT, "0");
         }
         of(context.config()).bind(server);
-    }
-
-    private static void bindUnix(ServerSocketChannel server, UnixDomainSocketAddress address) throws IOException {
-        Path path = address.getPath();
-        if (Files.exists(path, NOFOLLOW_LINKS)) {
-            if (!isAbandonedSocket(address)) {
-                throw new BindException("it is in use, or is a file that is not a socket");
-            }
-            Files.delete(path);
-        }
-        server.bind(address);
-        PosixFileAttributeView permissions = Files.getFileAttributeView(path, PosixFileAttributeView.class);
-        if (permissions != null) {
-            permissions.setPermissions(PosixFilePermissions.fromString("rw-------"));
-        }
-    }
-
-    private static boolean isAbandonedSocket(UnixDomainSocketAddress address) throws IOException {
-        Path path = address.getPath();
-        if (!path.getFileSystem().supportedFileAttributeViews().contains("unix")
-                || ((int) Files.getAttribute(path, "unix:mode", NOFOLLOW_LINKS) & S_IFMT) != S_IFSOCK) {
-            return false;
-        }
-        try (SocketChannel probe = SocketChannel.open(StandardProtocolFamily.UNIX)) {
-            probe.configureBlocking(false);
-            probe.connect(address);
-            return false;
-        } catch (ConnectException nobodyListens) {
-            return true;
-        }
     }
 }
