@@ -8,6 +8,7 @@ import java.io.InputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
@@ -17,6 +18,8 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import org.backplane.api.guest.CommandChannel;
 import org.backplane.api.machine.Machine;
+import org.backplane.frontends.common.ForkOption;
+import org.backplane.frontends.common.Forks;
 import org.backplane.frontends.common.MachineFactory;
 import org.backplane.frontends.common.MachineOptions;
 import org.jspecify.annotations.Nullable;
@@ -71,8 +74,9 @@ public final class Guest implements AutoCloseable {
      *
      * @see Machine#fork
      */
-    public Guest fork(String name) throws IOException {
-        return family.adopt(machine.fork(name)).timeout(timeout);
+    public Guest fork(String name, ForkOption... options) throws IOException {
+        return family.adopt(Forks.fork(machine, name, Set.copyOf(List.of(options))))
+                .timeout(timeout);
     }
 
     /** Keeps this moment, for {@link #revert}. */

@@ -110,6 +110,9 @@ public interface Machine {
      */
     Machine fork(String name);
 
+    /** Like {@link #fork}, but the copy runs no instruction until it is {@linkplain #resume resumed}. */
+    Machine forkPaused(String name);
+
     Snapshots snapshots();
 
     /**

@@ -11,6 +11,9 @@ public interface NetworkCard {
     /** Whether the guest sees a link: the cable is in, and the chain has one. */
     boolean isLinkUp();
 
+    /** Whether the cable is in. */
+    boolean isPlugged();
+
     /** Plugs the cable in, or pulls it. */
     void setCable(boolean plugged);
 }

@@ -13,6 +13,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.backplane.api.board.Board;
@@ -222,7 +223,13 @@ public final class VirtualMachine implements Machine {
     @Override
     public VirtualMachine fork(String name) {
         control.requireOutsideCallbacks();
-        return Threads.callOnNew(name() + "/fork", () -> buildFork(name));
+        return Threads.callOnNew(name() + "/fork", () -> buildFork(name, VirtualMachine::resume));
+    }
+
+    @Override
+    public VirtualMachine forkPaused(String name) {
+        control.requireOutsideCallbacks();
+        return Threads.callOnNew(name() + "/fork", () -> buildFork(name, _ -> {}));
     }
 
     @Override
@@ -396,7 +403,7 @@ public final class VirtualMachine implements Machine {
     }
 
     /** Holds one machine's lock at a time, so this machine goes on while its fork is built. */
-    private VirtualMachine buildFork(String name) {
+    private VirtualMachine buildFork(String name, Consumer<VirtualMachine> lastStep) {
         VirtualMachine fork = platform.prepare(
                 new ConfigNode(name, settings.toNode(cpus.engine(), List.of()).values(), List.of()));
         try (MachineImage image = capture(Occasion.FORK)) {
@@ -407,7 +414,7 @@ public final class VirtualMachine implements Machine {
             } finally {
                 discard(image.state());
             }
-            fork.resume();
+            lastStep.accept(fork);
             return fork;
         } catch (RuntimeException | Error e) {
             fork.powerOff();

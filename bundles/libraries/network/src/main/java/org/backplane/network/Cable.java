@@ -190,6 +190,11 @@ public final class Cable {
         }
 
         @Override
+        public boolean isPlugged() {
+            return plug.plugged;
+        }
+
+        @Override
         public void setCable(boolean plugged) {
             plug.plugged = plugged;
             card.cableChanged();

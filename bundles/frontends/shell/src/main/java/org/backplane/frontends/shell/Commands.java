@@ -47,6 +47,7 @@ public final class Commands {
             Map.entry(PdmCommands.class, "pdm"),
             Map.entry(DiskCommands.class, "disk"),
             Map.entry(DiskFilterCommands.class, "disk"),
+            Map.entry(NetCommands.class, "net"),
             Map.entry(GmmCommands.class, "gmm"),
             Map.entry(BundleCommands.class, "felix"));
 

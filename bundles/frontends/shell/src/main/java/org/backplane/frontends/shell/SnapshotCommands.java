@@ -8,7 +8,10 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Set;
 import org.backplane.api.machine.Snapshots.Snapshot;
+import org.backplane.frontends.common.ForkOption;
+import org.backplane.frontends.common.Forks;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -39,8 +42,11 @@ final class SnapshotCommands {
     @Command(description = "Make a running copy of a machine, which shares its pages, and print its name.")
     void fork(
             @Parameters(paramLabel = "VM", description = VM) String vm,
-            @Parameters(paramLabel = "NEW", description = "The copy's name.") String name) {
-        call.out().println(call.machine(vm).fork(name).name());
+            @Parameters(paramLabel = "NEW", description = "The copy's name.") String name,
+            @Option(names = "--new-mac", description = "Give its network cards addresses of their own.")
+                    boolean newMac) {
+        Set<ForkOption> options = newMac ? Set.of(ForkOption.NEW_MAC) : Set.of();
+        call.out().println(Forks.fork(call.machine(vm), name, options).name());
     }
 
     @Command(description = "Keep this moment of a machine under a name, until the machine ends.")
