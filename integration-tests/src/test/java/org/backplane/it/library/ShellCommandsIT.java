@@ -94,6 +94,11 @@ class ShellCommandsIT {
     }
 
     @Test
+    void aPercentSignIsTextUnlessItStartsAnExpression() throws IOException {
+        assertThat(shell("echo loss=5% \"it's 6%\" '7%' 8\\% %((2 + 9) % 4)")).isEqualTo("loss=5% it's 6% 7% 8% 3");
+    }
+
+    @Test
     void aForkHasAConsoleOfItsOwn() throws Exception {
         assertThat(shell("vm:fork box twin")).isEqualTo("twin");
 
