@@ -25,6 +25,7 @@
     <module>devices/pc</module>
     <module>devices/ata</module>
     <module>devices/boot</module>
+    <module>devices/e1000</module>
     <module>devices/nvme</module>
     <module>devices/floppy</module>
     <module>devices/serial</module>
