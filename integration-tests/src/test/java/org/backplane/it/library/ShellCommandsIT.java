@@ -94,7 +94,7 @@ class ShellCommandsIT {
     }
 
     @Test
-    void aPercentSignIsTextUnlessItStartsAnExpression() throws IOException {
+    void lonePercentSignsAndQuotedApostrophesAreText() throws IOException {
         assertThat(shell("echo loss=5% \"it's 6%\" '7%' 8\\% %((2 + 9) % 4)")).isEqualTo("loss=5% it's 6% 7% 8% 3");
     }
 

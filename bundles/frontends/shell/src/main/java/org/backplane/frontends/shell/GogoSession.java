@@ -126,7 +126,7 @@ final class GogoSession implements Shell.Session {
     private @Nullable Object interruptibly(String line) throws Exception {
         setRunner(Thread.currentThread());
         try {
-            return session.execute(PercentSigns.escapeLone(line));
+            return session.execute(Escapes.addTo(line));
         } catch (InterruptedException e) {
             abandonJobs();
             throw e;

@@ -1,11 +1,14 @@
 package org.backplane.frontends.shell;
 
-/** Gogo takes each percent sign for the start of {@code %(expression)}, and so refuses {@code loss=5%}. */
-final class PercentSigns {
-    private PercentSigns() {}
+/**
+ * Gogo refuses two things that people type: a percent sign that starts no {@code %(expression)}, as in {@code loss=5%},
+ * and an apostrophe between double quotes.
+ */
+final class Escapes {
+    private Escapes() {}
 
-    /** The line with a backslash before each percent sign that Gogo would refuse. */
-    static String escapeLone(String line) {
+    /** The line with both written so that Gogo takes them for text. */
+    static String addTo(String line) {
         StringBuilder escaped = new StringBuilder();
         boolean inDoubleQuotes = false;
         for (int at = 0; at < line.length(); ) {
@@ -24,7 +27,7 @@ final class PercentSigns {
             } else if (next == '%') {
                 escaped.append('\\');
             }
-            escaped.append(line, at, end);
+            escaped.append(next == '\'' && inDoubleQuotes ? "\"\\'\"" : line.substring(at, end));
             at = end;
         }
         return escaped.toString();
