@@ -19,11 +19,6 @@ record NatFigures(List<Side.Emulator> sides, Guests guests, Path scratch) {
     private static final int CONNECTIONS = 1000;
     private static final int PATIENCE_MILLIS = 120_000;
 
-    /** Opens them all, and then has each echo a line. */
-    private static final String CLIENT = """
-            perl -MIO::Socket::INET -e '@all = map { IO::Socket::INET->new("10.0.2.2:%d") or die } 1..%d; \
-            for (@all) { $line = <$_>; print $_ $line }'""";
-
     @FunctionalInterface
     private interface Steps {
         void take(String side, Run run, Prompt prompt, Readings readings) throws Exception;
@@ -42,7 +37,10 @@ record NatFigures(List<Side.Emulator> sides, Guests guests, Path scratch) {
             try (ServerSocket server = new ServerSocket(0, CONNECTIONS, InetAddress.getLoopbackAddress())) {
                 server.setSoTimeout(PATIENCE_MILLIS);
                 long start = System.nanoTime();
-                prompt.type(CLIENT.formatted(server.getLocalPort(), CONNECTIONS));
+                // The guest opens them all, and then echoes a line on each.
+                prompt.type("""
+            perl -MIO::Socket::INET -e '@all = map { IO::Socket::INET->new("10.0.2.2:%d") or die } 1..%d; \
+            for (@all) { $line = <$_>; print $_ $line }'""".formatted(server.getLocalPort(), CONNECTIONS));
                 while (open.size() < CONNECTIONS) {
                     open.add(server.accept());
                 }

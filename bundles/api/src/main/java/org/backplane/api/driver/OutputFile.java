@@ -24,7 +24,7 @@ public final class OutputFile {
     @ConsumerType
     @FunctionalInterface
     public interface Preparation {
-        /** @param alone whether no other driver writes to the file */
+        /** {@code alone} says whether no other driver writes to the file. */
         void prepare(Path path, OutputStream file, boolean alone) throws IOException;
     }
 

@@ -36,7 +36,7 @@ public record Arp(boolean isRequest, MacAddress senderCard, int sender, MacAddre
 
     /** The answer of the card that has the target's address. */
     public Arp answer(MacAddress card) {
-        return new Arp(false, card, target, senderCard, sender);
+        return new Arp(false, card, /* sender= */ target, /* targetCard= */ senderCard, /* target= */ sender);
     }
 
     public Frame toFrame() {

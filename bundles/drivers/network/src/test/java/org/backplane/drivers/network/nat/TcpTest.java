@@ -23,7 +23,9 @@ class TcpTest extends BehindTheNat {
 
     private static final int WINDOW = 0xffff;
 
-    private record Heard(Segment header, byte... data) {}
+    private record Heard(
+            Segment header,
+            @SuppressWarnings("ArrayRecordComponent") byte[] data) {}
 
     private Flow flow;
     private Socket host;
