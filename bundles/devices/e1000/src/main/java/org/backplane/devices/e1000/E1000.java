@@ -11,7 +11,7 @@ import org.backplane.network.Cable;
 /**
  * The 82540EM of Intel's PCI/PCI-X Family of Gigabit Ethernet Controllers Software Developer's Manual.
  *
- * <p>Not modelled: flash, wake-up, manageability, loopback, pause frames, the interrupt delay timers, receive checksums
+ * <p>Not modelled: flash, wake-up, manageability, pause frames, the interrupt delay timers, receive checksums
  * for IPv6, and the time that a wire or a negotiation takes. Where the real card would overrun, this one holds back its
  * chain.
  */
@@ -63,8 +63,8 @@ final class E1000 implements Device, Cable.Card {
                 .subsystem(VENDOR_ID, SUBSYSTEM_ID);
         cable = new Cable(context, chip.plug, this);
         interrupts = new Interrupts(context, chip.interrupts, pci.interrupt());
-        transmitter = new Transmitter(context, chip, pci.dma(), interrupts, cable);
         receiver = new Receiver(context, chip, pci.dma(), interrupts, cable);
+        transmitter = new Transmitter(context, chip, pci.dma(), interrupts, cable, receiver);
         Registers registers = registers();
         pci.memoryBar(0, MEMORY_SIZE, registers).ioBar(2, 8, windowOn(registers));
     }
@@ -99,7 +99,7 @@ final class E1000 implements Device, Cable.Card {
 
     @Override
     public boolean receive(Frame frame) {
-        return receiver.receive(frame);
+        return chip.phy.isLoopingBack() || receiver.receive(frame);
     }
 
     private Registers registers() {
@@ -133,7 +133,7 @@ final class E1000 implements Device, Cable.Card {
         chip.vlans.enabled = (value & CTRL_VME) != 0;
         if ((value & CTRL_PHY_RST) != 0) {
             chip.phy.reset();
-            cableChanged();
+            phyChanged();
         }
         if ((value & CTRL_RST) != 0) {
             resetMac();
@@ -162,9 +162,16 @@ final class E1000 implements Device, Cable.Card {
                 | (transmitter.isHeldBack() ? STATUS_TXOFF : 0);
     }
 
+    /** Frames that wait in either direction may have lost their way, and need wait no longer. */
+    private void phyChanged() {
+        cableChanged();
+        transmitter.proceed();
+        cable.hasRoom();
+    }
+
     private void writeMdic(int value) {
         chip.phy.writeMdic(value);
-        cableChanged();
+        phyChanged();
         if ((value & Phy.MDIC_INTERRUPT) != 0) {
             interrupts.raise(Interrupts.MDAC);
         }

@@ -17,7 +17,7 @@ final class Interrupts {
     static final int TXD_LOW = 1 << 15;
     static final int SRPD = 1 << 16;
 
-    private static final int ALL = 0x1_f6df;
+    private static final int ALL = 0x1_ffff;
     private static final long ITR_NANOS = 256;
 
     static final class Causes implements State {

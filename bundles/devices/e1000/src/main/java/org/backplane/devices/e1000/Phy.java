@@ -39,6 +39,7 @@ final class Phy implements State {
     private static final int PCTRL_POWER_DOWN = 1 << 11;
     private static final int PCTRL_NEGOTIATE = 1 << 12;
     private static final int PCTRL_SPEED_100 = 1 << 13;
+    private static final int PCTRL_LOOPBACK = 1 << 14;
     private static final int PCTRL_RESET = 1 << 15;
 
     private static final int PSTATUS_ABILITIES = 0x7949;
@@ -103,10 +104,14 @@ final class Phy implements State {
         return mode != Mode.DOWN;
     }
 
+    boolean isLoopingBack() {
+        return controls(PCTRL_LOOPBACK);
+    }
+
     /** Returns whether the link has changed. */
     boolean negotiate(boolean hasPartner) {
         Mode before = mode;
-        mode = hasPartner && !controls(PCTRL_POWER_DOWN)
+        mode = (hasPartner || isLoopingBack()) && !controls(PCTRL_POWER_DOWN)
                 ? Arrays.stream(Mode.values()).filter(this::allows).findFirst().orElse(Mode.DOWN)
                 : Mode.DOWN;
         linkHasFailed |= mode != before && before != Mode.DOWN;

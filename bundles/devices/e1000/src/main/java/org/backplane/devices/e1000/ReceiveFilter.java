@@ -1,6 +1,7 @@
 package org.backplane.devices.e1000;
 
 import java.util.Arrays;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.backplane.api.device.Registers;
 import org.backplane.api.network.Frame;
@@ -42,9 +43,9 @@ final class ReceiveFilter implements State {
     }
 
     void declare(Registers registers) {
-        declareArray(registers, 0x5200, "MTA", multicastTable);
-        declareArray(registers, 0x5400, "RA", addresses);
-        declareArray(registers, 0x5600, "VFTA", vlanTable);
+        declareArray(registers, 0x5200, "MTA", multicastTable, _ -> ~0);
+        declareArray(registers, 0x5400, "RA", addresses, index -> index % 2 == 0 ? ~0 : RAH_AV | RAH_AS | 0xffff);
+        declareArray(registers, 0x5600, "VFTA", vlanTable, _ -> ~0);
     }
 
     void reset(MacAddress own) {
@@ -87,7 +88,7 @@ final class ReceiveFilter implements State {
         long bits = littleEndian(address);
         int high = (int) (bits >>> Integer.SIZE) | select | RAH_AV;
         for (int index = 0; index < addresses.length; index += 2) {
-            if (addresses[index] == (int) bits && (addresses[index + 1] & (RAH_AV | RAH_AS | 0xffff)) == high) {
+            if (addresses[index] == (int) bits && addresses[index + 1] == high) {
                 return true;
             }
         }
@@ -99,12 +100,13 @@ final class ReceiveFilter implements State {
         return (table[bit / Integer.SIZE] & 1 << (bit % Integer.SIZE)) != 0;
     }
 
-    private static void declareArray(Registers registers, int offset, String name, int[] array) {
+    private static void declareArray(
+            Registers registers, int offset, String name, int[] array, IntUnaryOperator writableBits) {
         IntStream.range(0, array.length)
                 .forEach(index -> registers.readWrite(
                         offset + Integer.BYTES * index,
                         name + "[" + index + "]",
                         () -> array[index],
-                        value -> array[index] = (int) value));
+                        value -> array[index] = (int) value & writableBits.applyAsInt(index)));
     }
 }

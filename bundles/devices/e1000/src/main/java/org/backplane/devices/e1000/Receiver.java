@@ -109,6 +109,13 @@ final class Receiver {
         return true;
     }
 
+    /** There is no chain to hold back here, so a frame that finds no room is missed. */
+    void loopBack(Frame frame) {
+        if (!receive(frame)) {
+            chip.statistics.count(Statistics.Name.MPC);
+        }
+    }
+
     private void writeControl(int value) {
         unit.control = value;
         if (!controls(RCTL_EN)) {

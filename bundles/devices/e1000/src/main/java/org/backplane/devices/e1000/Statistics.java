@@ -16,6 +16,7 @@ final class Statistics implements State {
     private static final long FULL = 0xffff_ffffL;
 
     enum Name {
+        MPC(0x10),
         /** The first of six, for frames of up to 64, 127, 255, 511, 1023 and more bytes. */
         PRC64(0x5c),
         GPRC(0x74),

@@ -56,15 +56,23 @@ final class Transmitter {
     private final GuestMemory memory;
     private final Interrupts interrupts;
     private final Cable cable;
+    private final Receiver receiver;
     private final Task later;
 
-    Transmitter(DeviceContext context, E1000.Chip chip, GuestMemory memory, Interrupts interrupts, Cable cable) {
+    Transmitter(
+            DeviceContext context,
+            E1000.Chip chip,
+            GuestMemory memory,
+            Interrupts interrupts,
+            Cable cable,
+            Receiver receiver) {
         this.context = context;
         this.chip = chip;
         this.unit = chip.transmit;
         this.memory = memory;
         this.interrupts = interrupts;
         this.cable = cable;
+        this.receiver = receiver;
         later = context.task("transmit", this::proceed);
     }
 
@@ -124,7 +132,9 @@ final class Transmitter {
     private boolean sendOne() {
         Frame frame = unit.leaving.getFirst();
         if (chip.phy.isLinkUp()) {
-            if (!cable.send(frame)) {
+            if (chip.phy.isLoopingBack()) {
+                receiver.loopBack(frame);
+            } else if (!cable.send(frame)) {
                 return false;
             }
             chip.statistics.sent(frame);

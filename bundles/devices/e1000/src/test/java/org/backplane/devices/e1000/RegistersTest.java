@@ -107,6 +107,15 @@ class RegistersTest extends OnTheBench {
     }
 
     @Test
+    void aSelfTestFindsEveryCauseAndTheReservedBitsOfAnAddress() {
+        write(ICS, 0x3ff);
+        write(0x5404, 0x5a5a_5a5a);
+
+        assertThat(read(ICR)).isEqualTo(0x3ff);
+        assertThat(read(0x5404)).isEqualTo(0x0002_5a5a);
+    }
+
+    @Test
     void throttlingKeepsInterruptsApart() {
         write(ITR, 1000);
         write(IMS, 1);

@@ -170,6 +170,23 @@ class TransmitTest extends OnTheBench {
     }
 
     @Test
+    void aPhyInLoopbackGivesTheCardItsOwnFramesAndNoOthers() {
+        setUpRing(RX, RX_RING);
+        write(RCTL, 2);
+        post(RX, 0x3_0000, 0);
+        write(0x20, 1 << 26 | 1 << 21 | 0x4140);
+        wire.send(new Frame(frame(OWN, 70)));
+        wire.setLinkUp(false);
+
+        send(frame(OWN, 100), EOP);
+        wire.setLinkUp(true);
+        send(frame(OWN, 100), EOP);
+
+        assertThat(bench.memory().read(RX_RING + 8, 2)).isEqualTo(104);
+        assertThat(wire.takeFrames()).isEmpty();
+    }
+
+    @Test
     void aLongRingIsSentWholeOnceTheTransmitterIsEnabled() {
         write(TCTL, 0);
         write(TX + LEN, 16 * 2048);
@@ -213,11 +230,8 @@ class TransmitTest extends OnTheBench {
         write(CTRL, CTRL_VME);
         long buffer = buffer(ipv4(TCP, 1000));
         for (int round = 0; round < 2000; round++) {
-            long noise = random.nextLong() & random.nextLong();
-            post(
-                    TX,
-                    (IPV4_CHECKSUM | TCP_CHECKSUM) ^ (noise & random.nextLong()),
-                    CONTEXT | (random.nextLong() & 0x00ff_ff00_0700_0000L));
+            long noise = 1L << random.nextInt(Long.SIZE);
+            post(TX, (IPV4_CHECKSUM | TCP_CHECKSUM) ^ noise, CONTEXT | (random.nextLong() & 0x00ff_ff00_0700_0000L));
             post(TX, buffer, EOP | (random.nextBoolean() ? DATA : 0) | (random.nextLong() & 0xffff_ff00_4400_01ffL));
         }
 
