@@ -82,14 +82,14 @@ final class ShuffledDisk {
     private final class BackEnd implements Driver, BlockConnector {
         private final DriverContext context;
         private final Link<BlockPort> above;
-        private final Task drain;
+        private final Task answerAll;
         private Runnable atRest = () -> {};
         private boolean suspended = true;
 
         BackEnd(DriverContext context) {
             this.context = context;
             above = context.above(BlockConnector.LUN, this);
-            drain = context.task("drain", this::drain);
+            answerAll = context.task("answerAll", this::answerAll);
         }
 
         @Override
@@ -101,7 +101,7 @@ final class ShuffledDisk {
         public void suspend() {
             suspended = true;
             atRest = context.finishLater();
-            drain.schedule();
+            answerAll.schedule();
         }
 
         @Override
@@ -129,9 +129,9 @@ final class ShuffledDisk {
             }
         }
 
-        private void drain() {
+        private void answerAll() {
             if (step()) {
-                drain.schedule();
+                answerAll.schedule();
             } else {
                 atRest.run();
             }

@@ -92,7 +92,7 @@ record Segment(Flow flow, int sequence, int acknowledgement, int flags, int wind
                 .putChar((char) flow.guestPort())
                 .putInt(sequence)
                 .putInt(acknowledgement)
-                .put((byte) (headerSize / 4 << 4))
+                .put((byte) ((headerSize / 4) << 4))
                 .put((byte) flags)
                 .putChar((char) window)
                 .putChar((char) Ipv4.pseudoSum(flow.remote(), flow.guest(), Ipv4.TCP, headerSize + length))
