@@ -20,6 +20,9 @@ public final class Offloads {
     private static final int FIN_AND_PSH = 0x09;
     private static final int CWR = 0x80;
 
+    /** Each segment gets a copy of the headers, so this bounds what one frame can grow to. */
+    private static final int MAX_HEADERS_SIZE = 512;
+
     /**
      * Where the parts of a frame that is still to be cut begin.
      *
@@ -42,6 +45,16 @@ public final class Offloads {
         return layoutOf(frame).map(layout -> cut(frame, layout)).orElse(List.of());
     }
 
+    /** The bytes of all that {@link #finish} would make. A frame that cannot be cut counts as it is. */
+    public static int wireLength(Frame frame) {
+        if (frame.segmentSize() == 0) {
+            return frame.length();
+        }
+        int headers = layoutOf(frame).map(Layout::payload).orElse(0);
+        int segments = Math.max(1, Math.ceilDiv(frame.length() - headers, frame.segmentSize()));
+        return frame.length() + (segments - 1) * headers;
+    }
+
     /** Empty unless an unfinished frame has whole IP and TCP headers. */
     public static Optional<Layout> layoutOf(Frame frame) {
         ByteBuffer bytes = ByteBuffer.wrap(frame.bytes());
@@ -54,7 +67,9 @@ public final class Offloads {
         int type = bytes.getChar(ip - 2);
         boolean isIpv4 = type == TYPE_IPV4 && tcp >= ip + IPV4_HEADER_SIZE && tcp == ip + 4 * (bytes.get(ip) & 0xf);
         boolean isIpv6 = type == TYPE_IPV6 && tcp >= ip + IPV6_HEADER_SIZE;
-        return (isIpv4 || isIpv6) && payload >= tcp + TCP_HEADER_SIZE && payload <= frame.length()
+        return (isIpv4 || isIpv6)
+                        && payload >= tcp + TCP_HEADER_SIZE
+                        && payload <= Math.min(frame.length(), MAX_HEADERS_SIZE)
                 ? Optional.of(new Layout(isIpv6, ip, tcp, payload))
                 : Optional.empty();
     }

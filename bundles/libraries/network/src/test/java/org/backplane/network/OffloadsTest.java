@@ -54,6 +54,23 @@ class OffloadsTest {
     }
 
     @Test
+    void theLengthOnAWireIsThatOfAllPieces() {
+        for (int payload : new int[] {0, 10, 25}) {
+            Frame frame = uncut("0800" + "450000000007400040060000" + "0a0000010a000002", payload, 10);
+            assertThat(Offloads.wireLength(frame))
+                    .isEqualTo(Offloads.finish(frame).stream()
+                            .mapToInt(Frame::length)
+                            .sum());
+        }
+    }
+
+    @Test
+    void hugeHeadersAreNotMultiplied() {
+        assertThat(Offloads.finish(uncut("86dd" + "60" + "00".repeat(30_000), 30_000, 8)))
+                .isEmpty();
+    }
+
+    @Test
     void whatIsNoTcpSegmentCannotBeCut() {
         assertThat(Offloads.finish(uncut("0806" + "45" + "00".repeat(19), 25, 10)))
                 .isEmpty();
