@@ -5,7 +5,7 @@ import java.util.List;
 import org.backplane.api.network.Frame;
 import org.backplane.api.state.State;
 
-/** Frames in the order of their times, and then of their coming. */
+/** A queue of frames, each with a time. */
 final class HeldFrames implements State {
     /** What a frame costs beside its bytes, so that small ones are bounded too. */
     private static final int OVERHEAD = 64;
@@ -15,12 +15,19 @@ final class HeldFrames implements State {
     private final List<Held> frames = new ArrayList<>();
     private transient long bytes;
 
+    /** Puts a frame before those with a later time. */
     void add(long time, Frame frame) {
         int place = frames.size();
         while (place > 0 && frames.get(place - 1).time() > time) {
             place--;
         }
         frames.add(place, new Held(time, frame));
+        bytes += cost(frame);
+    }
+
+    /** For times that may go back, as the host's do. */
+    void addLast(long time, Frame frame) {
+        frames.add(new Held(time, frame));
         bytes += cost(frame);
     }
 

@@ -26,7 +26,7 @@ abstract class HoldingFilter extends NetworkFilter {
     abstract Lane lane(Direction direction);
 
     @Override
-    protected boolean receive(Direction direction, Frame frame) {
+    protected final boolean receive(Direction direction, Frame frame) {
         return lane(direction).receive(frame);
     }
 

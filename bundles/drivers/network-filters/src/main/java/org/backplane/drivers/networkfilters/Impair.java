@@ -70,19 +70,16 @@ final class Impair extends HoldingFilter {
         return direction == Direction.OUT ? out : in;
     }
 
-    @Override
-    protected boolean receive(Direction direction, Frame frame) {
-        return directions.include(direction) ? super.receive(direction, frame) : pass(direction, frame);
-    }
-
     private final class BadLane extends Lane {
         private final Progress progress;
         private final long series;
+        private final boolean suffers;
 
         BadLane(Direction direction, Progress progress, long series) {
             super(direction, progress.held);
             this.progress = progress;
             this.series = series;
+            suffers = directions.include(direction);
         }
 
         @Override
@@ -93,7 +90,11 @@ final class Impair extends HoldingFilter {
         @Override
         void admit(Frame frame) {
             long now = context.now();
-            Offloads.finish(frame).forEach(piece -> decide(piece, now));
+            if (suffers) {
+                Offloads.finish(frame).forEach(piece -> decide(piece, now));
+            } else {
+                progress.held.add(now, frame);
+            }
         }
 
         @Override

@@ -30,7 +30,7 @@ final class Rig implements AutoCloseable {
     }
 
     private static Object[] types() {
-        return new Object[] {new ImpairType()};
+        return new Object[] {new ImpairType(), new PcapType(), new ShaperType()};
     }
 
     String insert(String filter) {
