@@ -48,7 +48,11 @@ final class Catalog {
                 new Figure("fio", () -> new Fio(lab.emulators(), lab.guests(), lab.scratch()).measure()),
                 new Figure("convert", () -> new Converting(lab.ours(), lab.scratch()).measure()));
         NatFigures nat = new NatFigures(lab.emulators(), lab.guests(), lab.scratch());
-        group("network", new Figure("iperf3", nat::throughput), new Figure("connections", nat::connections));
+        group(
+                "network",
+                new Figure("iperf3", nat::throughput),
+                new Figure("connections", nat::connections),
+                new Figure("shaper", new ShaperFigures(lab.ours())::measure));
         group(SLOW, new Figure("new-code", alone::newCode));
     }
 
