@@ -5,14 +5,22 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
+import org.backplane.api.device.DeviceContext;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.network.Frame;
+import org.backplane.api.network.NetworkConnector;
+import org.backplane.api.network.NetworkPort;
+import org.backplane.api.pdm.Link;
 import org.backplane.api.pdm.Occasion;
+import org.backplane.api.pdm.Task;
+import org.backplane.bench.Bench;
+import org.backplane.bench.Fixtures;
 import org.backplane.bench.NetworkEnds;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -160,6 +168,53 @@ class ImpairTest {
             assertThat(Frames.numbers(rig.card.takeFrames())).containsExactly(0);
             rig.remove("impair");
             assertThat(Frames.numbers(rig.card.takeFrames())).containsExactly(1, 2);
+        }
+    }
+
+    /** Takes one frame at a time, and has room again only once a task has run, as if a guest had added a buffer. */
+    private static final class SlowCard implements NetworkPort {
+        private final List<Frame> frames;
+        private final Task makeRoom;
+        private boolean full;
+
+        SlowCard(DeviceContext context, List<Frame> frames) {
+            this.frames = frames;
+            Link<NetworkConnector> below = context.lun(0, NetworkConnector.LUN, this);
+            makeRoom = context.task("room", () -> {
+                full = false;
+                Objects.requireNonNull(below.peer()).peerHasRoom();
+            });
+        }
+
+        @Override
+        public boolean receive(Frame frame) {
+            if (full) {
+                return false;
+            }
+            full = true;
+            makeRoom.schedule();
+            return frames.add(frame);
+        }
+
+        @Override
+        public void peerHasRoom() {}
+
+        @Override
+        public void linkChanged() {}
+    }
+
+    @Test
+    void aRemovalWaitsForTheCardToMakeRoom() {
+        List<Frame> frames = new ArrayList<>();
+        NetworkEnds ends = new NetworkEnds();
+        try (Bench bench = Bench.builder()
+                .types(new ImpairType(), ends.wireType())
+                .device(Fixtures.device("card", context -> new SlowCard(context, frames)))
+                .chain("impair,delay=1s", NetworkEnds.WIRE)
+                .start()) {
+            Frames.upTo(100).forEach(number -> ends.wire().send(Frames.numbered(number)));
+            bench.machine().remove("card0/0", "impair");
+            assertThat(Frames.numbers(frames)).isEqualTo(Frames.upTo(100));
         }
     }
 

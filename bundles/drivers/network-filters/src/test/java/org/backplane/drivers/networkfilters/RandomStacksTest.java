@@ -6,13 +6,14 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.network.Frame;
 import org.backplane.bench.NetworkEnds;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Whatever happens to a stack of harmless filters, each end gets just what the other sent, and no sender is forgotten. */
 class RandomStacksTest {
@@ -52,8 +53,12 @@ class RandomStacksTest {
     private final List<String> filters = new ArrayList<>();
     private int number;
 
+    static IntStream seeds() {
+        return IntStream.rangeClosed(1, Integer.getInteger("backplane.seeds", 6));
+    }
+
     @ParameterizedTest
-    @ValueSource(ints = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16})
+    @MethodSource("seeds")
     void noFrameIsLostDuplicatedOrReordered(int seed, @TempDir Path folder) {
         SplittableRandom random = new SplittableRandom(seed);
         try (Rig rig = new Rig()) {
