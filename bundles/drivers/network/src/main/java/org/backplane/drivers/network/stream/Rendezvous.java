@@ -30,7 +30,7 @@ sealed interface Rendezvous {
         if (!context.config().get(StreamType.LISTEN)) {
             if (path.toString().getBytes(UTF_8).length > MAX_PATH_BYTES) {
                 throw new BadInputException(
-                        "stream: cannot connect to %s: the path is too long; a socket's has at most %d bytes"
+                        "cannot connect to %s: the path is too long; a socket's has at most %d bytes"
                                 .formatted(path, MAX_PATH_BYTES));
             }
             return new Connecting(path);
@@ -89,7 +89,7 @@ sealed interface Rendezvous {
             } catch (IOException e) {
                 if (arrival == null) {
                     server.close();
-                    throw new BadInputException("stream: cannot listen on " + path + ": " + e.getMessage(), e);
+                    throw new BadInputException("cannot listen on " + path + ": " + e.getMessage(), e);
                 }
             }
             return server;

@@ -20,7 +20,7 @@ final class Poller {
 
     Poller() {
         if (bell < 0) {
-            throw new MachineException("tap: cannot make an eventfd: errno " + -bell);
+            throw new MachineException("cannot make an eventfd: errno " + -bell);
         }
     }
 

@@ -65,7 +65,7 @@ final class TapDriver implements Driver, NetworkConnector {
             try {
                 tap.open();
             } catch (IOException e) {
-                throw new BadInputException("tap: " + e.getMessage(), e);
+                throw new BadInputException(String.valueOf(e.getMessage()), e);
             }
         }
         poller = new Poller();

@@ -60,7 +60,7 @@ public final class TapType implements DriverType {
     @Override
     public Driver construct(DriverContext context) {
         if (!System.getProperty("os.name").equals("Linux")) {
-            throw new BadInputException("tap: only Linux hosts have it; use nat, or stream");
+            throw new BadInputException("only Linux hosts have it; use nat, or stream");
         }
         return new TapDriver(context, new TapInterface(context, cloneDevice, estate));
     }

@@ -19,7 +19,9 @@ import java.util.Collections;
 import java.util.List;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.network.Frame;
+import org.backplane.api.pdm.Occasion;
 import org.backplane.bench.Bench;
+import org.backplane.bench.NetworkEnds;
 import org.backplane.drivers.network.Cards;
 import org.backplane.drivers.network.Cards.Card;
 import org.backplane.drivers.network.ip.Envelope;
@@ -195,6 +197,24 @@ class StreamTest {
         assertThat(folder.toFile().list()).containsOnly("wire", "wire@f");
         bench.machines().get("a").powerOff();
         assertThat(folder.toFile().list()).containsOnly("wire@f");
+    }
+
+    @Test
+    void aRestoreListensBesideItsOriginalAndAMigratedMachineAfterIt() {
+        try (Bench own = Bench.builder()
+                .types(new StreamType())
+                .device(new NetworkEnds().cardType())
+                .chain("stream,listen,path=" + folder.resolve("wire"))
+                .start()) {
+            own.copy("restored", Occasion.SAVE);
+            own.copy("rehearsal", Occasion.MIGRATION).powerOff();
+            own.copy("migrated", Occasion.MIGRATION).resume();
+            assertThat(folder.toFile().list()).containsOnly("wire", "wire@restored");
+
+            own.machine().powerOff();
+
+            own.await(() -> Files.exists(folder.resolve("wire")));
+        }
     }
 
     @Test
