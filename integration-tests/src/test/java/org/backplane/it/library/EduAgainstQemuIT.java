@@ -1,25 +1,12 @@
 package org.backplane.it.library;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
-import static org.junit.jupiter.api.Assumptions.abort;
 
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.TimeUnit;
-import org.backplane.api.config.ConfigNode;
-import org.backplane.api.guest.CommandChannel;
-import org.backplane.api.guest.DemoGuest;
-import org.backplane.api.guest.DemoGuests;
-import org.backplane.api.guest.Progress;
 import org.backplane.it.Build;
+import org.backplane.it.Qemu;
 import org.backplane.testing.Backplane;
 import org.backplane.testing.Guest;
 import org.junit.jupiter.api.Test;
@@ -35,70 +22,10 @@ class EduAgainstQemuIT {
     void oneGuestScriptPrintsTheSameHereAndUnderQemu() throws Exception {
         String script = Files.readString(Build.checkout().resolve("bundles/examples/edu/exercise.sh"));
         try (Backplane backplane = Backplane.start(Build.jar("example-edu"))) {
-            String theirs = underQemu(backplane.service(DemoGuests.class).prepare(List.of(), Progress.NONE), script);
+            String theirs = new Qemu(backplane, directory).run(script, "-device", "edu");
             Guest guest = backplane.boot();
 
             assertThat(guest.run(script).text()).isEqualTo(theirs).contains("0x010000ED", "DMA there and back");
-        }
-    }
-
-    private String underQemu(DemoGuest guest, String script) throws Exception {
-        try (CommandChannel channel = guest.openCommandChannel()) {
-            List<String> command = new ArrayList<>(List.of(
-                    "qemu-system-x86_64 -accel tcg -m 512 -nodefaults -display none -no-reboot -serial stdio -device edu"
-                            .split(" ", -1)));
-            command.addAll(List.of(
-                    "-kernel",
-                    guest.kernel().toString(),
-                    "-initrd",
-                    guest.initrd().toString()));
-            command.addAll(List.of("-append", guest.commandLine() + " " + channel.kernelArguments()));
-            List<Path> sockets = new ArrayList<>();
-            for (ConfigNode uart : channel.devices()) {
-                String socket = uart.children()
-                        .getFirst()
-                        .children()
-                        .getFirst()
-                        .values()
-                        .get("path");
-                sockets.add(Path.of(socket));
-                String id = "port" + sockets.size();
-                command.addAll(List.of("-chardev", "socket,server=on,wait=off,id=" + id + ",path=" + socket));
-                command.addAll(List.of(
-                        "-device",
-                        "isa-serial,chardev=%s,iobase=%s,irq=%s"
-                                .formatted(
-                                        id,
-                                        uart.values().get("port"),
-                                        uart.values().get("irq"))));
-            }
-            Process qemu = start(command);
-            try {
-                await().atMost(Duration.ofMinutes(1))
-                        .until(() -> sockets.stream().allMatch(Files::exists));
-                ByteArrayOutputStream output = new ByteArrayOutputStream();
-                var status = channel.run(List.of("sh", "-c", script), InputStream.nullInputStream(), output, output);
-                assertThat(status)
-                        .as(output.toString(UTF_8) + Files.readString(directory.resolve("qemu.log")))
-                        .hasValue(0);
-                return output.toString(UTF_8).strip();
-            } finally {
-                qemu.destroyForcibly().waitFor();
-            }
-        }
-    }
-
-    private Process start(List<String> command) throws IOException {
-        try {
-            return new ProcessBuilder(command)
-                    .redirectErrorStream(true)
-                    .redirectOutput(directory.resolve("qemu.log").toFile())
-                    .start();
-        } catch (IOException e) {
-            if (Boolean.parseBoolean(System.getenv("CI"))) {
-                throw e;
-            }
-            return abort("QEMU is not installed");
         }
     }
 }
