@@ -34,7 +34,7 @@ record ShaperFigures(BackplaneSide ours) {
             for (int megabits : MEGABITS) {
                 guest.execute("pdm:insert default net0 shaper rate=%dMbit".formatted(megabits));
                 lines.add(line(megabits, "from", fromGuest(guest.prompt())));
-                lines.add(line(megabits, "to", toGuest(guest.prompt())));
+                lines.add(line(megabits, "to", toGuest(guest.prompt(), megabits)));
                 guest.execute("pdm:remove default net0 shaper");
             }
         }
@@ -67,10 +67,12 @@ record ShaperFigures(BackplaneSide ours) {
     }
 
     /** The host cannot see what has left its buffers, so the guest answers each block that it has read with a byte. */
-    private static double toGuest(Prompt prompt) throws IOException, InterruptedException {
-        int block = 256 << 10;
-        String reader = "sh -c 'while [ $(dd bs=%d count=1 iflag=fullblock 2>/dev/null | wc -c) != 0 ]; do echo; done'";
-        try (Socket socket = connect(prompt, reader.formatted(block))) {
+    private static double toGuest(Prompt prompt, int megabits) throws IOException, InterruptedException {
+        // Half a second's worth, so that starting dd costs the guest little.
+        int block = megabits << 16;
+        String reader = "sh -c 'while dd of=/dev/null bs=64k count=%d iflag=fullblock && echo; do :; done 2>/dev/null'"
+                .formatted(megabits);
+        try (Socket socket = connect(prompt, reader)) {
             Thread.ofVirtual().start(() -> flood(socket));
             InputStream receipts = socket.getInputStream();
             return rate(() -> {

@@ -64,6 +64,6 @@ final class HeldFrames implements State {
     }
 
     private static long cost(Frame frame) {
-        return OVERHEAD + frame.length();
+        return (long) OVERHEAD + frame.length();
     }
 }

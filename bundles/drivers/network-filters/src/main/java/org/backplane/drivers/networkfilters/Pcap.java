@@ -37,6 +37,7 @@ final class Pcap extends NetworkFilter {
     private @Nullable String failure;
     private boolean writing;
     private boolean suspended;
+    private boolean leaving;
 
     /** At first, a predecessor may have refused a frame. */
     private boolean senderWaits = true;
@@ -58,7 +59,7 @@ final class Pcap extends NetworkFilter {
     @Override
     protected boolean receive(Direction direction, Frame frame) {
         // While the chain is suspended a neighbour may be handing over, and cannot wait.
-        if (state.unwritten.bytes() >= (suspended ? 3 * BACKLOG_BYTES : BACKLOG_BYTES)) {
+        if (leaving || state.unwritten.bytes() >= (suspended ? 3 * BACKLOG_BYTES : BACKLOG_BYTES)) {
             senderWaits = true;
             return false;
         }
@@ -88,6 +89,13 @@ final class Pcap extends NetworkFilter {
         suspended = false;
     }
 
+    /** The guest is kept out while {@link #powerOff} waits, so the writing is better done before. */
+    @Override
+    public boolean drain() {
+        leaving = true;
+        return isWritten();
+    }
+
     /** So no copy of the machine writes these frames again. */
     @Override
     public void capture(Capture capture) {
@@ -99,8 +107,12 @@ final class Pcap extends NetworkFilter {
         finishOnceWritten();
     }
 
+    private boolean isWritten() {
+        return !writing && state.unwritten.isEmpty();
+    }
+
     private void finishOnceWritten() {
-        if (writing || !state.unwritten.isEmpty()) {
+        if (!isWritten()) {
             whenWritten.add(context.finishLater());
         }
     }
