@@ -28,11 +28,11 @@ record Fio(List<Side.Emulator> sides, Guests guests, Path scratch) {
     private static final List<String> PACKAGES = List.of("e2fsprogs", "fio");
     private static final int IMAGE_MEBIBYTES = 1024;
     private static final List<Job> JOBS = List.of(
-            new Job("Sequential writes of 1 MiB, 4 at a time", "write", 1024, 4, 8192),
-            new Job("Sequential reads of 1 MiB, 4 at a time", "read", 1024, 4, 8192),
-            new Job("Random writes of 4 KiB, 32 at a time", "randwrite", 4, 32, 512),
-            new Job("Random reads of 4 KiB, 32 at a time", "randread", 4, 32, 512),
-            new Job("Random reads of 4 KiB, one at a time", "randread", 4, 1, 256));
+            new Job("Sequential writes of 1 MiB, 4 at a time", "write", 1024, 4, 16384),
+            new Job("Sequential reads of 1 MiB, 4 at a time", "read", 1024, 4, 16384),
+            new Job("Random writes of 4 KiB, 32 at a time", "randwrite", 4, 32, 384),
+            new Job("Random reads of 4 KiB, 32 at a time", "randread", 4, 32, 384),
+            new Job("Random reads of 4 KiB, one at a time", "randread", 4, 1, 128));
 
     String measure() throws IOException, InterruptedException {
         guests.with(PACKAGES);

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.function.LongUnaryOperator;
 import java.util.zip.CRC32C;
@@ -93,14 +94,14 @@ class SharingTest extends WithMachines {
         List<FakeMachine> machines = List.of(machine("page-fusion", "memory=8M"), machine("page-fusion", "memory=8M"));
         try (ExecutorService threads = Executors.newCachedThreadPool()) {
             List<Future<?>> writers = new ArrayList<>();
+            AtomicLong fused = new AtomicLong();
             for (FakeMachine machine : machines) {
-                writers.add(threads.submit(() -> count(0, machine::load, machine::store)));
-                writers.add(threads.submit(
-                        () -> count(8, at -> machine.dma.read(at, 8), (at, value) -> machine.dma.write(at, 8, value))));
+                writers.add(threads.submit(() -> count(0, fused, machine::load, machine::store)));
+                writers.add(threads.submit(() -> count(
+                        8, fused, at -> machine.dma.read(at, 8), (at, value) -> machine.dma.write(at, 8, value))));
             }
-            long fused = 0;
             while (!writers.stream().allMatch(Future::isDone)) {
-                fused += gmm.fuse().fusedPages();
+                fused.addAndGet(gmm.fuse().fusedPages());
                 try (MemoryImage _ = machines.getFirst().ram.capture()) {
                     gmm.compact();
                 }
@@ -108,12 +109,13 @@ class SharingTest extends WithMachines {
             for (Future<?> writer : writers) {
                 writer.get();
             }
-            assertThat(fused).isPositive();
+            assertThat(fused.get()).isPositive();
         }
     }
 
-    private static void count(int offset, LongUnaryOperator load, BiConsumer<Long, Long> store) {
-        for (long round = 0; round < 40; round++) {
+    /** A busy host may run many rounds between two passes of fusion, so it goes on until one has found something. */
+    private static void count(int offset, AtomicLong fused, LongUnaryOperator load, BiConsumer<Long, Long> store) {
+        for (long round = 0; round < 40 || (fused.get() == 0 && round < 10_000); round++) {
             for (long at = offset; at < 8 * MIB; at += 4096) {
                 assertThat(load.applyAsLong(at)).isEqualTo(round);
                 store.accept(at, round + 1);
