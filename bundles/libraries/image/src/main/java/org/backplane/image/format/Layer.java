@@ -19,16 +19,24 @@ public interface Layer {
     /** Facts for {@code disk info}, in order: {@code variant} first, then the likes of {@code block size}. */
     SequencedMap<String, String> facts();
 
-    Optional<ParentLink> parent();
+    default Optional<ParentLink> parent() {
+        return Optional.empty();
+    }
 
     /** What children know it by. */
-    Optional<String> id();
+    default Optional<String> id() {
+        return Optional.empty();
+    }
 
     /** Changes with the first write after it was opened, so that its children notice. */
-    Optional<String> revision();
+    default Optional<String> revision() {
+        return Optional.empty();
+    }
 
     /** Why it cannot be written even if its files can, as with a stream-optimised VMDK. */
-    Optional<String> whyReadOnly();
+    default Optional<String> whyReadOnly() {
+        return Optional.empty();
+    }
 
     /** The run that starts at {@code offset}: at least one sector, at most {@code limit} bytes, and maybe not the longest. */
     Run runAt(long offset, long limit) throws IOException;

@@ -72,16 +72,6 @@ final class Qcow2Layer extends SparseFile implements Layer {
     }
 
     @Override
-    public Optional<String> id() {
-        return Optional.empty();
-    }
-
-    @Override
-    public Optional<String> revision() {
-        return Optional.empty();
-    }
-
-    @Override
     public Optional<String> whyReadOnly() {
         return header.has(Qcow2Header.CORRUPT)
                 ? Optional.of("it is marked as corrupt; 'qemu-img check -r all' may repair it")

@@ -7,13 +7,11 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.Optional;
 import java.util.SequencedMap;
 import org.backplane.image.format.*;
 import org.backplane.image.format.Below;
 import org.backplane.image.format.HostFile;
 import org.backplane.image.format.Layer;
-import org.backplane.image.format.ParentLink;
 import org.backplane.image.format.Run;
 
 /** An open raw image. If the file ends within a sector, the rest of that reads as zeros until it is written. */
@@ -48,26 +46,6 @@ final class RawLayer implements Layer {
     @Override
     public SequencedMap<String, String> facts() {
         return new LinkedHashMap<>(Map.of("variant", isIso ? "iso" : "sparse"));
-    }
-
-    @Override
-    public Optional<ParentLink> parent() {
-        return Optional.empty();
-    }
-
-    @Override
-    public Optional<String> id() {
-        return Optional.empty();
-    }
-
-    @Override
-    public Optional<String> revision() {
-        return Optional.empty();
-    }
-
-    @Override
-    public Optional<String> whyReadOnly() {
-        return Optional.empty();
     }
 
     @Override

@@ -99,11 +99,6 @@ final class VdiLayer extends SparseFile implements Layer {
     }
 
     @Override
-    public Optional<String> whyReadOnly() {
-        return Optional.empty();
-    }
-
-    @Override
     public Run sparseRunAt(long offset, long limit) throws IOException {
         long skip = offset % blockSize;
         if (header.type() == VdiHeader.TYPE_FIXED

@@ -86,11 +86,6 @@ final class DynamicVhd extends SparseFile implements Layer {
     }
 
     @Override
-    public Optional<String> whyReadOnly() {
-        return Optional.empty();
-    }
-
-    @Override
     public Run runAt(long offset, long limit) throws IOException {
         if (!differencing || !(placeOf(offset / blockSize) instanceof Place.Plain(long position))) {
             return super.runAt(offset, limit);

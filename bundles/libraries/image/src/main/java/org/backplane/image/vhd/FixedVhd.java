@@ -7,7 +7,6 @@ import java.util.SequencedMap;
 import java.util.UUID;
 import org.backplane.image.format.HostFile;
 import org.backplane.image.format.Layer;
-import org.backplane.image.format.ParentLink;
 import org.backplane.image.sparse.FlatFile;
 
 /** An open fixed VHD: the disk's sectors, and then a footer that never changes. */
@@ -25,18 +24,8 @@ final class FixedVhd extends FlatFile implements Layer {
     }
 
     @Override
-    public Optional<ParentLink> parent() {
-        return Optional.empty();
-    }
-
-    @Override
     public Optional<String> id() {
         return Optional.of(id.toString());
-    }
-
-    @Override
-    public Optional<String> revision() {
-        return Optional.empty();
     }
 
     @Override
