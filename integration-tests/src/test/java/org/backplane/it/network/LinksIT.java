@@ -160,15 +160,13 @@ class LinksIT {
         Path socket = folder.resolve("wire");
         assertThat(shell("net:attach a stream:" + socket + ",listen")).isEqualTo("net1");
         try {
-            a.run("until ip link show eth1 | grep -q UP && [ -e /run/udhcpc-eth1.pid ]; do sleep 0.1; done 2>/dev/null;"
-                            + " ip address add 10.8.0.1/24 dev eth1")
+            a.run("until ip address add 10.8.0.1/24 dev eth1; do sleep 0.1; done")
                     .text();
             assertThat(shell("net:list a")).containsPattern("net1 .* no-peer +stream:" + socket);
 
             String theirs = new Qemu(backplane, folder)
                     .run(
-                            "until [ -e /run/udhcpc-eth0.pid ]; do sleep 0.1; done; ip address add 10.8.0.2/24 dev eth0; "
-                                    + thereAndBack("10.8.0.1"),
+                            "ip address add 10.8.0.2/24 dev eth0; " + thereAndBack("10.8.0.1"),
                             "-netdev",
                             "stream,id=wire,server=off,addr.type=unix,addr.path=" + socket,
                             "-device",

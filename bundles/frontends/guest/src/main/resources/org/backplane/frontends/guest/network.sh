@@ -5,10 +5,13 @@
 
 case $1 in
 deconfig)
-    ip -4 address flush dev "${interface:?}"
+    # An address that the user has set stays.
+    if read -r lease <"/run/udhcpc-${interface:?}.lease"; then ip address del "$lease" dev "$interface"; fi
+    rm -f "/run/udhcpc-$interface.lease"
     ;;
 bound)
     ip address add "${ip:?}/${mask:-24}" broadcast + dev "$interface"
+    echo "$ip/${mask:-24}" >"/run/udhcpc-$interface.lease"
     [ -z "${router-}" ] || ip route add default via "${router%% *}" dev "$interface"
     for server in ${dns-}; do
         grep -qsxF "nameserver $server" /etc/resolv.conf || echo "nameserver $server" >>/etc/resolv.conf
