@@ -99,6 +99,13 @@ class VirtioDiskIT {
     }
 
     @Test
+    void aFileSystemMountsWithoutItsTypeBeingNamed() throws Exception {
+        assertThat(guest.run("mkfs.ext4 -qF /dev/vda && mount /dev/vda /mnt && ls /mnt && umount /mnt")
+                        .text())
+                .contains("lost+found");
+    }
+
+    @Test
     void aDiskComesAndGoesUnderTheGuest() throws Exception {
         assertThat(backplane
                         .shell("disk:attach default '" + image("third one.img", 2) + "'")

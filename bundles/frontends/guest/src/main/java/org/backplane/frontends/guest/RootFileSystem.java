@@ -54,6 +54,8 @@ final class RootFileSystem {
                 "/etc/profile", Resources.text("profile.sh"),
                 "/etc/passwd", "root:x:0:0:root:/root:/bin/sh\nnobody:x:65534:65534:nobody:/:/bin/false\n",
                 "/etc/group", "root:x:0:\nnogroup:x:65534:\n",
+                // Without a type, mount tries these, and so has their modules loaded.
+                "/etc/filesystems", "ext4\nvfat\niso9660\n",
                 "/etc/hosts", "127.0.0.1 localhost backplane\n::1 localhost\n"));
     }
 
