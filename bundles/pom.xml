@@ -30,11 +30,15 @@
     <module>devices/floppy</module>
     <module>devices/serial</module>
     <module>devices/virtio</module>
+    <module>devices/vmmdev</module>
     <module>drivers/character</module>
     <module>drivers/disk-image</module>
     <module>drivers/disk-filters</module>
     <module>drivers/network</module>
     <module>drivers/network-filters</module>
+    <module>drivers/shared-folders</module>
+    <module>drivers/guest-properties</module>
+    <module>drivers/guest-agent</module>
     <module>frontends/common</module>
     <module>frontends/deploy</module>
     <module>frontends/guest</module>
@@ -42,6 +46,7 @@
     <module>examples/edu</module>
     <module>examples/doorbell</module>
     <module>examples/rot13</module>
+    <module>examples/greeter</module>
   </modules>
 
   <dependencies>

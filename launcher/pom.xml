@@ -150,6 +150,12 @@
     </dependency>
     <dependency>
       <groupId>org.backplane</groupId>
+      <artifactId>backplane-device-vmmdev</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
       <artifactId>backplane-driver-disk-filters</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>
@@ -175,6 +181,24 @@
     <dependency>
       <groupId>org.backplane</groupId>
       <artifactId>backplane-driver-network</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-driver-shared-folders</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-driver-guest-properties</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-driver-guest-agent</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>
     </dependency>
