@@ -49,6 +49,18 @@ record BackplaneSide(String name, String engine, Path distribution, Path scratch
         return start(newHome(), "--with", String.join(",", packages), "--net", "nat,host-loopback");
     }
 
+    @Override
+    public LiveGuest launchWithShare(Path folder) throws IOException, InterruptedException {
+        Path home = newHome();
+        Run run = start(
+                home,
+                "--memory",
+                "512M",
+                "--share",
+                "share=" + folder.toString().replace(",", ",,"));
+        return new BackplaneGuest(this, home, run).prepare("until mountpoint -q " + SHARE + "; do sleep 0.1; done");
+    }
+
     Path newHome() throws IOException {
         return Files.createTempDirectory(scratch, "home");
     }

@@ -46,6 +46,7 @@ final class Catalog {
         group(
                 "disks",
                 new Figure("fio", () -> new Fio(lab.emulators(), lab.guests(), lab.scratch()).measure()),
+                new Figure("shares", () -> new ShareFigures(lab.emulators(), lab.guests(), lab.scratch()).measure()),
                 new Figure("convert", () -> new Converting(lab.ours(), lab.scratch()).measure()));
         NatFigures nat = new NatFigures(lab.emulators(), lab.guests(), lab.scratch());
         group(

@@ -21,6 +21,18 @@ interface LiveGuest extends AutoCloseable {
 
     Prompt prompt();
 
+    /** Runs a command at the first prompt, and ends the guest if that fails. */
+    default LiveGuest prepare(String command) throws IOException, InterruptedException {
+        try {
+            prompt().await("# ");
+            prompt().run(command);
+            return this;
+        } catch (Throwable e) {
+            close();
+            throw e;
+        }
+    }
+
     /** Returns when the file is complete and the guest runs. */
     void save(Path file) throws IOException, InterruptedException;
 

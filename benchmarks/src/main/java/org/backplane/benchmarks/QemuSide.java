@@ -54,6 +54,17 @@ record QemuSide(Guests guests, Path scratch) implements Side.Emulator {
         return new Run(qemu, scratch);
     }
 
+    /** 9p with the largest messages that virtio carries, and otherwise as it comes. */
+    @Override
+    public LiveGuest launchWithShare(Path folder) throws IOException, InterruptedException {
+        String share = "local,mount_tag=share,security_model=none,path="
+                + folder.toString().replace(",", ",,");
+        return new QemuGuest(this, 512, "-virtfs", share)
+                .prepare(
+                        "modprobe -a virtio_pci 9pnet_virtio 9p && mkdir -p %1$s && mount -t 9p -o trans=virtio,msize=512000 share %1$s"
+                                .formatted(SHARE));
+    }
+
     /** Starts the plain demo guest with more options, which override the usual ones. */
     Run start(List<String> options) throws IOException, InterruptedException {
         ProcessBuilder qemu = command(guests.with(List.of()), "", "stdio");

@@ -13,6 +13,8 @@ interface Side {
 
     /** A side that has a guest to boot. */
     interface Emulator extends Side {
+        String SHARE = "/mnt/share";
+
         /** Boots the plain demo guest from its bzImage, with the console as its output. */
         Run boot(String moreKernelArguments) throws IOException, InterruptedException;
 
@@ -24,6 +26,9 @@ interface Side {
 
         /** The same with virtio-net behind NAT, where the host's loopback is 10.0.2.2. */
         Run bootWithNat(List<String> packages) throws IOException, InterruptedException;
+
+        /** Boots the plain demo guest, and returns when it has a folder of the host at {@link #SHARE}. */
+        LiveGuest launchWithShare(Path folder) throws IOException, InterruptedException;
 
         /** Continues in a new process what {@link LiveGuest#save} wrote of a guest of that size. */
         LiveGuest restore(Path file, int mebibytes) throws IOException, InterruptedException;
