@@ -34,5 +34,10 @@
       <version>1.28.0</version>
       <scope>provided</scope>
     </dependency>
+    <dependency>
+      <groupId>io.github.icedland.iced</groupId>
+      <artifactId>iced-x86</artifactId>
+      <scope>provided</scope>
+    </dependency>
   </dependencies>
 </project>

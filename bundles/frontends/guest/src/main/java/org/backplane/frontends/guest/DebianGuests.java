@@ -29,7 +29,7 @@ import org.osgi.service.component.annotations.Component;
 @Component
 public final class DebianGuests implements DemoGuests {
     /** Raise this when the code makes something else of the same packages, so that cached guests are made anew. */
-    private static final int RECIPE = 1;
+    private static final int RECIPE = 2;
 
     /** What packages need only for their installation scripts, which never run here. */
     private static final Set<String> INSTALLERS =

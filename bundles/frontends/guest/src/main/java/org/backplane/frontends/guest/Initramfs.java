@@ -61,7 +61,10 @@ final class Initramfs implements Closeable {
     }
 
     void file(String path, int permissions, String text) throws IOException {
-        byte[] bytes = text.getBytes(UTF_8);
+        file(path, permissions, text.getBytes(UTF_8));
+    }
+
+    void file(String path, int permissions, byte[] bytes) throws IOException {
         file(path, permissions, bytes.length, new ByteArrayInputStream(bytes));
     }
 

@@ -22,6 +22,20 @@ final class RootFileSystem {
     private static final List<String> MERGED = List.of("bin", "sbin", "lib", "lib32", "lib64", "libx32");
     private static final Pattern IN_MERGED = Pattern.compile("/(" + String.join("|", MERGED) + ")(/.*)?");
     private static final Pattern DOCUMENTATION = Pattern.compile("/usr/share/(doc|man|info|locale|lintian|bug)/.*");
+    /** Each is the resource of its name. */
+    private static final List<String> SCRIPTS = List.of(
+            "/init",
+            "/etc/profile",
+            "/usr/bin/hgcm",
+            "/usr/bin/lspci",
+            "/usr/bin/property",
+            "/usr/sbin/shutdown",
+            "/usr/libexec/backplane/commands",
+            "/usr/libexec/backplane/hotplug",
+            "/usr/libexec/backplane/network",
+            "/usr/libexec/backplane/port",
+            "/usr/libexec/backplane/shares");
+
     private static final int PERMISSIONS = 07777;
     private static final int MAX_JINFO_SIZE = 1 << 16;
 
@@ -45,18 +59,16 @@ final class RootFileSystem {
 
     /** The text files that come from no package, by their paths. */
     static SortedMap<String, String> ownFiles() throws IOException {
-        return new TreeMap<>(Map.of(
-                "/init", Resources.text("init.sh"),
-                "/usr/libexec/backplane/hotplug", Resources.text("hotplug.sh"),
-                "/usr/libexec/backplane/commands", Resources.text("commands.sh"),
-                "/usr/libexec/backplane/network", Resources.text("network.sh"),
-                "/usr/bin/lspci", Resources.text("lspci.sh"),
-                "/etc/profile", Resources.text("profile.sh"),
+        SortedMap<String, String> files = new TreeMap<>(Map.of(
                 "/etc/passwd", "root:x:0:0:root:/root:/bin/sh\nnobody:x:65534:65534:nobody:/:/bin/false\n",
                 "/etc/group", "root:x:0:\nnogroup:x:65534:\n",
                 // Without a type, mount tries these, and so has their modules loaded.
                 "/etc/filesystems", "ext4\nvfat\niso9660\n",
                 "/etc/hosts", "127.0.0.1 localhost backplane\n::1 localhost\n"));
+        for (String script : SCRIPTS) {
+            files.put(script, Resources.text(script.substring(script.lastIndexOf('/') + 1) + ".sh"));
+        }
+        return files;
     }
 
     private void addBase(Base base) throws IOException {
@@ -132,6 +144,9 @@ final class RootFileSystem {
             root.file(file.getKey(), file.getValue().startsWith("#!") ? 0755 : 0644, file.getValue());
         }
         root.link("/usr/sbin/modprobe", "/usr/bin/busybox"); // where the kernel looks for it
+        root.link("/usr/sbin/hwclock", "/usr/bin/busybox"); // where qemu-guest-agent does
+        root.link("/var/run", "/run");
+        root.file("/usr/libexec/backplane/hgcm-call", 0755, HgcmProgram.build());
     }
 
     private static String merged(String path) {

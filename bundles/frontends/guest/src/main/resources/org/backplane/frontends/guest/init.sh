@@ -18,7 +18,8 @@ ip link set lo up
 echo backplane >/proc/sys/kernel/hostname
 
 mark=${backplane_commands-}
-unset backplane_commands
+shares=${backplane_shares-}
+unset backplane_commands backplane_shares
 export PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/usr/games HOME=/root USER=root TERM=vt220
 cd /root || exit
 
@@ -54,6 +55,8 @@ load_drivers() {
             case $device=$alias in
             *:1d.0=pci:v00001AF4d00001045*) unasked="virtio_balloon $unasked" ;;
             *:1e.0=pci:v00001AF4d00001044*) unasked="virtio_rng $unasked" ;;
+            *=pci:v00001AF4d00001043* | *=virtio:d00000003*) unasked="virtio_console $unasked" ;;
+            *=pci:v000080EEd0000CAFE*) ;; # The script for shares loads its driver.
             *) aliases="$aliases $alias" ;;
             esac
         done
@@ -71,6 +74,7 @@ for card in /sys/class/net/eth*; do
     /usr/libexec/backplane/network "${card##*/}" &
     clients="$clients $!"
 done
+[ -z "$shares" ] || /usr/libexec/backplane/shares
 # shellcheck disable=SC2086
 [ -z "$clients" ] || wait $clients
 
@@ -81,14 +85,18 @@ if [ -n "$mark" ]; then
     setsid setsid /usr/libexec/backplane/commands "$mark"
 fi
 
-# Nobody waits for the balloon and the entropy source that every machine gets. Listening for events starts after
-# them, since each event costs a process.
+# Nobody waits for the balloon, the entropy source, the agent's port and the VMMDev card that every machine gets.
+# Listening for events starts after them, since each event costs a process.
 {
     # shellcheck disable=SC2086
     [ -z "$unasked" ] || modprobe -qab $unasked virtio_pci
+    [ -n "$shares" ] || /usr/libexec/backplane/shares
     uevent /usr/libexec/backplane/hotplug &
     load_drivers
-} &
+    for port in /sys/class/virtio-ports/*; do
+        [ -e "$port" ] && /usr/libexec/backplane/port "${port##*/}" >/dev/null 2>&1 &
+    done
+} 3>&- 4>&- &
 
 # Waiting also reaps orphans. It ends only if someone has killed every process.
 sleep inf &
