@@ -16,6 +16,10 @@
 
   <dependencies>
     <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.backplane</groupId>
       <artifactId>backplane-api</artifactId>
     </dependency>

@@ -29,5 +29,10 @@
       <groupId>org.backplane</groupId>
       <artifactId>backplane-test-bench</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-device-vmmdev</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

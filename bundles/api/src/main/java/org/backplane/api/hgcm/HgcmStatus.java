@@ -15,7 +15,7 @@ public final class HgcmStatus {
     public static final int INTERRUPTED = -39;
     public static final int BUFFER_OVERFLOW = -41;
     public static final int TOO_MUCH_DATA = -42;
-    public static final int INVALID_UTF8_ENCODING = -59;
+    public static final int INVALID_UTF8_ENCODING = -61;
     public static final int NOT_FOUND = -78;
     public static final int OUT_OF_RESOURCES = -80;
     public static final int WRONG_PARAMETER_TYPE = -22416;

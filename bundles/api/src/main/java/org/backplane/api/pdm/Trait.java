@@ -1,8 +1,11 @@
 package org.backplane.api.pdm;
 
-/** How the core treats the instances of a device type. */
+/** How the core treats the instances of a type. Only {@link #AUTO_ATTACH} is for drivers too. */
 public enum Trait {
-    /** Every machine that names no instance gets one: running machines as soon as the type appears. */
+    /**
+     * Every machine that names no instance gets one: running machines as soon as the type appears. A driver goes to the
+     * first empty LUN of its kind, whose chain takes the type's name as its alias, and leaves with its bundle.
+     */
     AUTO_ATTACH,
 
     /** Part of the board. It may use the machine-wide helpers, and cannot be plugged or unplugged under a guest. */

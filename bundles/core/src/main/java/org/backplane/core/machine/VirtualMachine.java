@@ -18,6 +18,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.backplane.api.board.Board;
 import org.backplane.api.board.PowerButton;
+import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.device.GuestMemory;
 import org.backplane.api.guest.Progress;
@@ -259,7 +260,7 @@ public final class VirtualMachine implements Machine {
 
     @Override
     public void remove(String chain, String driver) {
-        dropCode(() -> devices.chains().remove(chain, driver));
+        dropCode(() -> devices.removeDriver(chain, driver));
     }
 
     @Override

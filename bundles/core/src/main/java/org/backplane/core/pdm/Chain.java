@@ -42,7 +42,7 @@ final class Chain {
         return Optional.ofNullable(alias);
     }
 
-    void setAlias(String alias) {
+    void setAlias(@Nullable String alias) {
         this.alias = alias;
     }
 

@@ -14,6 +14,7 @@ import org.backplane.api.config.Key;
 import org.backplane.api.driver.DriverType;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
+import org.backplane.api.pdm.LunType;
 import org.backplane.core.tools.OfferedInterface;
 import org.backplane.core.types.Catalog;
 import org.backplane.core.types.Offer;
@@ -57,11 +58,6 @@ public final class Chains {
         splice(chain, place, backEnd, offer, node);
     }
 
-    /** See {@link Machine#remove}. */
-    public void remove(String name, String driver) {
-        remove(find(name).driver(driver));
-    }
-
     /** See {@link Machine#lookUp}. */
     public <T> Optional<T> lookUp(String path, Class<T> type) {
         return slotsAt(path).stream()
@@ -84,6 +80,26 @@ public final class Chains {
                 .orElseGet(() -> find(path).drivers());
     }
 
+    DriverSlot driver(String chain, String name) {
+        return find(chain).driver(name);
+    }
+
+    /** Puts a driver on the first LUN of its kind that nobody uses, if there is one, and returns its path. */
+    Optional<String> attachToFreeLun(Offer offer) {
+        LunType<?, ?> kind = offer.as(DriverType.class).offers();
+        Optional<Chain> own = named(offer.name());
+        return Stream.concat(own.stream(), all().filter(chain -> chain.alias().isEmpty()))
+                .filter(chain -> chain.drivers().isEmpty() && chain.kind().equals(kind))
+                .findFirst()
+                .map(chain -> {
+                    DriverSlot driver = splice(chain, 0, List.of(), offer, ConfigNode.of(offer.name()));
+                    if (own.isEmpty()) {
+                        chain.setAlias(offer.name());
+                    }
+                    return driver.path();
+                });
+    }
+
     void remove(DriverSlot driver) {
         Chain chain = driver.chain();
         List<Offer> rest = new ArrayList<>(chain.offers());
@@ -94,6 +110,9 @@ public final class Chains {
             driver.current().dispose();
             chain.device().rewire();
         });
+        if (driver.attachesItself() && chain.alias().equals(Optional.of(driver.name()))) {
+            chain.setAlias(null);
+        }
     }
 
     void addRule(ConfigNode node) {

@@ -7,6 +7,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -94,6 +95,7 @@ public final class Devices {
 
     public void attachAutomatic() {
         catalog.current(Offer.Kind.DEVICE).forEach(this::attachIfAutomatic);
+        attachAutomaticDrivers();
     }
 
     /** See {@link Machine#attach}. */
@@ -121,20 +123,32 @@ public final class Devices {
         if (live) {
             device.pciAddress().ifPresent(address -> hotPlug.cardInserted(address.slot()));
         }
+        attachAutomaticDrivers();
         return device.path();
     }
 
     /** Attaches a type that asks for it, unless the machine has one. A failure costs the machine nothing. */
     public void attachIfAutomatic(Offer offer) {
-        if (offer.kind() == Offer.Kind.DEVICE
-                && offer.has(Trait.AUTO_ATTACH)
+        if (offer.has(Trait.AUTO_ATTACH)
                 && !declined.contains(offer.name())
                 && instancesOf(offer).isEmpty()) {
             try {
-                LOG.info("{}: attached {}", chassis.machineName, attach(ConfigNode.of(offer.name())));
+                Optional<String> path = offer.kind() == Offer.Kind.DRIVER
+                        ? chains.attachToFreeLun(offer)
+                        : Optional.of(attach(ConfigNode.of(offer.name())));
+                path.ifPresent(attached -> LOG.info("{}: attached {}", chassis.machineName, attached));
             } catch (BadInputException | MachineException e) {
                 LOG.warn("{}: cannot attach the {}: {}", chassis.machineName, offer, e.getMessage(), e);
             }
+        }
+    }
+
+    /** See {@link Machine#remove}. */
+    public void removeDriver(String chain, String name) {
+        DriverSlot driver = chains.driver(chain, name);
+        chains.remove(driver);
+        if (driver.attachesItself()) {
+            declined.add(driver.current().offer().name());
         }
     }
 
@@ -205,7 +219,7 @@ public final class Devices {
         for (Slot slot : orphans) {
             switch (slot) {
                 case DeviceSlot device when leaves.test(device) -> removals.add(askToRemove(device));
-                case DriverSlot driver when driver.isPlainFilter() -> removeOrAwait(driver);
+                case DriverSlot driver when driver.isPlainFilter() || driver.attachesItself() -> removeOrAwait(driver);
                 default -> slot.setMissing(!leaves.test(slot.device()));
             }
         }
@@ -273,6 +287,10 @@ public final class Devices {
 
     Set<String> declined() {
         return declined;
+    }
+
+    private void attachAutomaticDrivers() {
+        catalog.current(Offer.Kind.DRIVER).forEach(this::attachIfAutomatic);
     }
 
     /** A filter that cannot leave without losing data stays, for its bundle to come back to. */

@@ -5,6 +5,7 @@ import java.util.Optional;
 import org.backplane.api.driver.Driver;
 import org.backplane.api.driver.DriverType;
 import org.backplane.api.pdm.Instance;
+import org.backplane.api.pdm.Trait;
 
 /** A driver's place in a chain. */
 final class DriverSlot extends Slot {
@@ -34,6 +35,12 @@ final class DriverSlot extends Slot {
 
     boolean isBackEnd() {
         return current().luns().isEmpty();
+    }
+
+    /** Whether it is all of its chain, and of a type that every machine gets. */
+    boolean attachesItself() {
+        return current().offer().has(Trait.AUTO_ATTACH)
+                && chain.drivers().stream().allMatch(this::equals);
     }
 
     /** Whether it needs what it offers, so that the chain fits without it. */

@@ -1,19 +1,25 @@
 package org.backplane.frontends.common;
 
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Pattern;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
+import org.backplane.api.config.Key;
 import org.backplane.api.machine.TypeReport.Kind;
 import org.backplane.api.pdm.TypeInfo;
 
-/** What a machine gets unasked, so that ballooning works and its forks have randomness of their own. */
+/** What a machine gets unasked, so that guest integration and ballooning work, and its forks have randomness of their own. */
 final class DefaultDevices {
     private static final String PCI = "pci";
 
-    /** VirtualBox has nothing in these slots, and users' cards fill the low ones first. The demo guest knows them. */
+    private static final String BALLOON = "virtio-balloon";
+
+    /** VirtualBox's cards are in its slots. It has nothing in the high ones, and users' cards fill the low ones first. */
     private static final List<ConfigNode> ALL = List.of(
-            ConfigNode.of("virtio-balloon").with(PCI, "1d"),
+            ConfigNode.of(Shares.CARD).with(PCI, "04"),
+            ConfigNode.of(BALLOON).with(PCI, "1d"),
             ConfigNode.of("virtio-rng").with(PCI, "1e"),
             ConfigNode.of("vmgenid"));
 
@@ -37,8 +43,25 @@ final class DefaultDevices {
         return ALL.stream()
                 .filter(device -> installed.contains(device.name()))
                 .filter(device -> !named.contains(device.name()) && !unwanted.contains(device.name()))
-                .map(device -> isSlotTaken(device, machine) ? ConfigNode.of(device.name()) : device)
+                .filter(device -> !device.name().equals(BALLOON) || !hasOtherBalloon(machine))
+                .map(device -> isSlotTaken(device, machine) ? withoutSlot(device) : device)
+                .map(device -> device.name().equals(Shares.CARD) && unwanted.contains(BALLOON)
+                        ? device.with("balloon", "on")
+                        : device)
                 .toList();
+    }
+
+    private static boolean hasOtherBalloon(ConfigNode machine) {
+        Key<Boolean> balloon = Key.flag("balloon", "the card is the machine's balloon");
+        return machine.children().stream()
+                .filter(device -> device.name().equals(Shares.CARD))
+                .anyMatch(card -> balloon.parse(card.values().getOrDefault(balloon.name(), "off")));
+    }
+
+    private static ConfigNode withoutSlot(ConfigNode device) {
+        Map<String, String> values = new LinkedHashMap<>(device.values());
+        values.remove(PCI);
+        return new ConfigNode(device.name(), values, device.children());
     }
 
     private static boolean isSlotTaken(ConfigNode device, ConfigNode machine) {
@@ -46,7 +69,7 @@ final class DefaultDevices {
         if (slot == null) {
             return false;
         }
-        Pattern spellings = Pattern.compile("(?i)(0x|00:)?" + slot + "(\\.\\d)?");
+        Pattern spellings = Pattern.compile("(?i)(0x|00:)?0?" + slot.replaceFirst("^0", "") + "(\\.\\d)?");
         return machine.children().stream()
                 .anyMatch(other ->
                         spellings.matcher(other.values().getOrDefault(PCI, "")).matches());

@@ -155,6 +155,7 @@ public final class MachineFactory {
         for (ConfigNode device : DefaultDevices.missingFrom(root, options.without, catalog)) {
             root = root.with(device);
         }
+        root = Shares.addTo(root, options.shares, folder -> catalog.resolve(Kind.DRIVER, folder));
         for (String option : options.filters) {
             ConfigNode filter = catalog.resolve(Kind.DRIVER, ConfigNode.parse(option));
             root = root.with(new ConfigNode("chain-rule", filter.values(), List.of()).with("insert", filter.name()));
@@ -220,6 +221,9 @@ public final class MachineFactory {
                     + Sizes.format(guest.minimumMemory()));
         }
         List<String> words = new ArrayList<>(List.of(guest.commandLine()));
+        if (Shares.areIn(hardware)) {
+            words.add("backplane_shares=1");
+        }
         words.addAll(append);
         return hardware.with("memory", memory)
                 .with(directBoot(guest.kernel().toString(), words)

@@ -145,10 +145,17 @@ public final class MachineOptions {
     List<String> networks = new ArrayList<>();
 
     @Option(
+            names = "--share",
+            paramLabel = "NAME=DIR",
+            description = "Share a folder, as NAME=DIR[,readonly][,symlinks]. The demo guest mounts it at /mnt/NAME.")
+    List<String> shares = new ArrayList<>();
+
+    @Option(
             names = "--without",
             paramLabel = "TYPE",
             split = ",",
-            description = "Leave out devices that a machine gets unasked: virtio-balloon, virtio-rng or vmgenid.")
+            description =
+                    "Leave out devices that a machine gets unasked: vmmdev, virtio-balloon, virtio-rng or vmgenid.")
     List<String> without = new ArrayList<>();
 
     @Option(

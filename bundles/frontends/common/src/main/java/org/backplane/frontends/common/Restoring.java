@@ -13,6 +13,7 @@ import org.backplane.api.config.Key;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.SavedMachine;
 import org.backplane.api.machine.TypeReport.Kind;
+import org.backplane.api.pdm.Trait;
 
 /**
  * Carries out {@code --restore}. A saved machine's configuration names files and ports on the host, so one that another
@@ -62,7 +63,7 @@ final class Restoring {
             }
             device.children().stream()
                     .flatMap(lun -> lun.children().stream())
-                    .filter(driver -> !driver.name().equals("stdio"))
+                    .filter(driver -> !isHarmless(driver))
                     .forEach(driver -> uses.add(asOption(driver)));
         }
         if (!uses.isEmpty()) {
@@ -71,6 +72,15 @@ final class Restoring {
                             .formatted(file, String.join("; ", uses)));
         }
         return new ConfigNode(root.name(), root.values(), devices);
+    }
+
+    /** The console, and what every machine gets anyway. */
+    private boolean isHarmless(ConfigNode driver) {
+        return driver.name().equals("stdio")
+                || (driver.values().isEmpty()
+                        && catalog.types(Kind.DRIVER).stream()
+                                .anyMatch(type -> type.name().equals(driver.name())
+                                        && type.traits().contains(Trait.AUTO_ATTACH)));
     }
 
     /** Nearly every machine names these, and needs them only to reboot, if at all. */

@@ -12,6 +12,8 @@ import org.backplane.frontends.shell.Views.TypeView;
 
 /** The reports that are more than one table, as people read them. */
 final class Texts {
+    private static final int MAX_FREE_LUNS_LISTED = 4;
+
     private static final int LONGEST_VALUE = 64;
 
     private Texts() {}
@@ -54,10 +56,23 @@ final class Texts {
                 instance.status(),
                 instance.bundle() + " " + instance.version(),
                 instance.failure() != null ? instance.failure() : String.join(", ", details));
-        for (ChainView chain : instance.chains()) {
+        Map<Boolean, List<ChainView>> byUse = instance.chains().stream()
+                .collect(Collectors.partitioningBy(
+                        chain -> chain.alias() != null || !chain.drivers().isEmpty()));
+        List<ChainView> free = byUse.getOrDefault(false, List.of());
+        boolean tooManyToList = free.size() > MAX_FREE_LUNS_LISTED;
+        for (ChainView chain : tooManyToList ? byUse.getOrDefault(true, List.of()) : instance.chains()) {
             String alias = chain.alias() == null ? "" : " (" + chain.alias() + ")";
             table.row(indent + "  " + chain.name() + alias, "", "", chain.kind() + " chain");
             chain.drivers().forEach(driver -> addInstance(table, indent + "    ", driver));
+        }
+        if (tooManyToList) {
+            ChainView first = free.getFirst();
+            table.row(
+                    indent + "  " + first.name(),
+                    "",
+                    "",
+                    "%s chain, the first of %d that are free".formatted(first.kind(), free.size()));
         }
     }
 
