@@ -97,7 +97,7 @@ public final class HgcmClient implements AutoCloseable {
         this.bench = bench;
         this.driver = driver;
         ByteBuffer body = VmmDevDriver.body(144).putInt(8, 2).put(12, service.getBytes(UTF_8));
-        VmmDevDriver.Answer answer = driver.request(HGCM_CONNECT, body.array());
+        VmmDevDriver.Answer answer = driver.request(HGCM_CONNECT, body);
         int status = (int) answer.get(4, Integer.BYTES);
         if (status < 0) {
             throw new IllegalStateException("cannot connect to " + service + ": status " + status);
@@ -136,7 +136,7 @@ public final class HgcmClient implements AutoCloseable {
                 }
             }
         }
-        return new Call(driver.request(HGCM_CALL64, body.array()), buffers);
+        return new Call(driver.request(HGCM_CALL64, body), buffers);
     }
 
     @Override

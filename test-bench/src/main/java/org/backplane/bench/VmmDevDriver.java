@@ -1,5 +1,6 @@
 package org.backplane.bench;
 
+import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import org.backplane.api.device.GuestMemory;
@@ -45,15 +46,16 @@ public final class VmmDevDriver {
     public Answer request(int type, int... words) {
         ByteBuffer body = body(words.length * Integer.BYTES);
         body.asIntBuffer().put(words);
-        return request(type, body.array());
+        return request(type, body);
     }
 
-    public Answer request(int type, byte[] body) {
-        long address = allocate(HEADER_SIZE + body.length);
-        ByteBuffer request = body(HEADER_SIZE + body.length);
+    /** Makes a request whose body is all of a buffer. */
+    public Answer request(int type, ByteBuffer body) {
+        long address = allocate(HEADER_SIZE + body.capacity());
+        ByteBuffer request = body(HEADER_SIZE + body.capacity());
         request.putInt(request.capacity()).putInt(HEADER_VERSION).putInt(type).putInt(-1);
-        request.put(HEADER_SIZE, body);
-        bench.memory().write(address, request.array(), 0, request.capacity());
+        request.put(HEADER_SIZE, body, 0, body.capacity());
+        bench.memory().write(address, MemorySegment.ofBuffer(request.clear()));
         card.write(0, 0, Integer.BYTES, address);
         return new Answer(bench.memory(), address);
     }
