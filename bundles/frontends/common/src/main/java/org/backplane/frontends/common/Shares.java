@@ -19,26 +19,33 @@ public final class Shares {
     /** The type of the driver that stands for one share. */
     public static final String FOLDER = "folder";
 
+    public static final int MAX_COUNT = 64;
+
     static final String CARD = "vmmdev";
 
     private Shares() {}
 
     /** The driver for {@code NAME=DIR[,KEY=VALUE…]}. */
     public static ConfigNode folder(String option) {
-        ConfigNode words = ConfigNode.parse("share," + option);
-        Map<String, String> settings = new LinkedHashMap<>(words.values());
-        String name = settings.keySet().stream().findFirst().orElse("");
-        String path = settings.remove(name);
-        if (name.isEmpty() || path == null || path.isEmpty()) {
+        if (!option.matches("(?s)[^=,]+=([^,]|,,).*")) {
             throw new BadInputException("a share is NAME=DIR, such as src=., not '" + option + "'");
         }
-        return new ConfigNode(FOLDER, settings, List.of()).with("name", name).with("path", path);
+        ConfigNode words = ConfigNode.parse(option);
+        String[] nameAndPath = words.name().split("=", 2);
+        Map<String, String> settings = new LinkedHashMap<>(words.values());
+        settings.putIfAbsent("automount", "on");
+        return new ConfigNode(FOLDER, settings, List.of())
+                .with("name", nameAndPath[0])
+                .with("path", nameAndPath[1]);
     }
 
     /** The machine with these shares, whose drivers pass through {@code resolver}. */
     static ConfigNode addTo(ConfigNode machine, List<String> options, UnaryOperator<ConfigNode> resolver) {
         if (options.isEmpty()) {
             return machine;
+        }
+        if (options.size() > MAX_COUNT) {
+            throw new BadInputException("a machine can have %d shares, not %d".formatted(MAX_COUNT, options.size()));
         }
         ConfigNode card = machine.children().stream()
                 .filter(device -> device.name().equals(CARD))
