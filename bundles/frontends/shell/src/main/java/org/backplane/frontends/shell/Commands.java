@@ -48,6 +48,7 @@ public final class Commands {
             Map.entry(DiskCommands.class, "disk"),
             Map.entry(DiskFilterCommands.class, "disk"),
             Map.entry(NetCommands.class, "net"),
+            Map.entry(ShareCommands.class, "guest"),
             Map.entry(GmmCommands.class, "gmm"),
             Map.entry(BundleCommands.class, "felix"));
 

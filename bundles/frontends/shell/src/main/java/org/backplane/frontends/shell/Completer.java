@@ -124,8 +124,21 @@ final class Completer {
             case "BUNDLE" ->
                 Stream.of(context.getBundles()).map(Bundle::getSymbolicName).map(Completer::plain);
             case "FILE" -> files(word);
-            default -> Stream.empty();
+            case ShareCommands.SHARE -> shares(given.getFirst(), given.getLast(), word);
+            default -> label.contains("|") ? Stream.of(label.split("\\|")).map(Completer::plain) : Stream.empty();
         };
+    }
+
+    private Stream<Completion> shares(String vm, String action, String word) {
+        String name = word.substring(0, word.indexOf('=') + 1);
+        if (action.equals("add") && !name.isEmpty()) {
+            return files(word.substring(name.length()))
+                    .filter(file -> file.word().endsWith("/"))
+                    .map(folder -> plain(name + folder.word()));
+        }
+        return action.equals("remove")
+                ? named(vm).map(ShareCommands::names).flatMap(List::stream).map(Completer::plain)
+                : Stream.empty();
     }
 
     private Stream<Completion> types(Predicate<TypeReport> wanted) {
