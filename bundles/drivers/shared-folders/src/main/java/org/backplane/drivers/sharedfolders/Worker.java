@@ -74,7 +74,7 @@ final class Worker {
         patient.increment();
         pending++;
         jobs.add(() -> {
-            int status = section.call(call::isOpen) ? run(call, server, Pace.PATIENT) : HgcmStatus.INTERRUPTED;
+            int status = call.isOpen() ? run(call, server, Pace.PATIENT) : HgcmStatus.INTERRUPTED;
             done(() -> call.complete(status));
         });
     }

@@ -42,7 +42,11 @@ public final class Tree implements AutoCloseable {
         kernelResolves = useOpenat2 && hasOpenat2();
     }
 
-    /** @throws BadInputException if there is no such directory, or the host cannot share any */
+    /**
+     * Opens the directory that a user has named, which may be by way of links.
+     *
+     * @throws BadInputException if there is none, or the host cannot share any
+     */
     public static Tree open(String path, boolean readOnly) {
         if (!Abi.KNOWN) {
             throw new BadInputException("folders can be shared only from Linux on x86-64 or AArch64");
