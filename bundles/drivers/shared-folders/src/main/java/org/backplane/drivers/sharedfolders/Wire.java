@@ -33,22 +33,13 @@ final class Wire {
 
     /** A copy of the start of a buffer. */
     static ByteBuffer read(HgcmBuffer buffer, int size) throws HgcmException {
-        if (buffer.size() < size) {
-            throw new HgcmException(HgcmStatus.INVALID_PARAMETER);
-        }
-        ByteBuffer copy = allocate(size);
-        buffer.read(0, MemorySegment.ofArray(copy.array()));
-        return copy;
+        return ByteBuffer.wrap(copy(buffer, size)).order(LITTLE_ENDIAN);
     }
 
     /** A string, with one character for each byte. */
     static String string(HgcmBuffer buffer) throws HgcmException {
-        ByteBuffer bytes = read(buffer, Math.clamp(buffer.size(), STRING_HEADER, STRING_HEADER + 0xffff));
-        int length = bytes.getChar(2);
-        if (length > bytes.capacity() - STRING_HEADER) {
-            throw new HgcmException(HgcmStatus.INVALID_PARAMETER);
-        }
-        return new String(bytes.array(), STRING_HEADER, length, ISO_8859_1);
+        int length = read(buffer, STRING_HEADER).getChar(2);
+        return new String(copy(buffer, STRING_HEADER + length), STRING_HEADER, length, ISO_8859_1);
     }
 
     static SharePath path(HgcmBuffer buffer) throws HgcmException {
@@ -83,5 +74,14 @@ final class Wire {
 
     static byte[] info(FileStatus status) {
         return putInfo(allocate(INFO_SIZE), status).array();
+    }
+
+    private static byte[] copy(HgcmBuffer buffer, int size) throws HgcmException {
+        if (buffer.size() < size) {
+            throw new HgcmException(HgcmStatus.INVALID_PARAMETER);
+        }
+        byte[] bytes = new byte[size];
+        buffer.read(0, MemorySegment.ofArray(bytes));
+        return bytes;
     }
 }
