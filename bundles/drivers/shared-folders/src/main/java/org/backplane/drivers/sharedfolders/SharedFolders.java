@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
@@ -149,7 +150,7 @@ final class SharedFolders extends HgcmService {
         List<Share> fitting = found.subList(0, Math.min(room, found.size()));
         ByteBuffer mappings = Wire.allocate(fitting.size() * MAPPING_SIZE);
         fitting.forEach(share -> mappings.putInt(MS_NEW).putInt(share.root()));
-        call.buffer(2).write(0, mappings.array());
+        call.buffer(2).write(0, MemorySegment.ofBuffer(mappings.flip()));
         call.setNumber(1, found.size());
         // With its sign turned, an error is a remark.
         return fitting.size() < found.size() ? -HgcmStatus.BUFFER_OVERFLOW : HgcmStatus.SUCCESS;
@@ -179,7 +180,7 @@ final class SharedFolders extends HgcmService {
 
     private void awaitChange(HgcmCall call) throws HgcmException {
         call.requireParameters(1);
-        if (clients.cancelled.remove((Integer) call.client())) {
+        if (clients.cancelled.removeIf(client -> client == call.client())) {
             throw new HgcmException(CANCELLED);
         }
         int version = version();
