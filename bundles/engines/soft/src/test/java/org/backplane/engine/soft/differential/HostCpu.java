@@ -60,6 +60,10 @@ final class HostCpu implements Oracle {
                 && System.getProperty("os.arch").equals("amd64");
     }
 
+    static boolean isAmd() throws IOException {
+        return Files.readString(Path.of("/proc/cpuinfo")).contains("AuthenticAMD");
+    }
+
     @Override
     public void start(byte[] codePage, Snapshot state) {
         try {

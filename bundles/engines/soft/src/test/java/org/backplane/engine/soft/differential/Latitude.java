@@ -19,8 +19,10 @@ import org.backplane.api.engine.CpuState;
 /**
  * What the architecture leaves to each CPU. Wherever our result is as good as the oracle's, this copies ours over the
  * oracle's, so that all that still differs is a fault of ours.
+ *
+ * @param intel whether the oracle also gets the {@link IntelLatitude}
  */
-record Latitude(Mode mode, Snapshot start, Snapshot theirs, Snapshot ours) {
+record Latitude(Mode mode, boolean intel, Snapshot start, Snapshot theirs, Snapshot ours) {
     private static final int[] ICED_FLAGS = {
         RflagsBits.CF, RflagsBits.PF, RflagsBits.AF, RflagsBits.ZF, RflagsBits.SF, RflagsBits.OF
     };
@@ -28,8 +30,8 @@ record Latitude(Mode mode, Snapshot start, Snapshot theirs, Snapshot ours) {
     private static final int[] ICED_CONDITION_CODES = {RflagsBits.C0, RflagsBits.C1, RflagsBits.C2, RflagsBits.C3};
     private static final int[] FSW_BITS = {0x0100, 0x0200, 0x0400, 0x4000};
 
-    private static final int ARITHMETIC_FLAGS = 0x8d5;
-    private static final int RESUME_FLAG = 0x1_0000;
+    static final int ARITHMETIC_FLAGS = 0x8d5;
+    static final int RESUME_FLAG = 0x1_0000;
     private static final int ERROR_SUMMARY = 0x80;
     private static final long LINUX_TASK_SIZE = 0x7fff_ffff_f000L;
 
@@ -75,8 +77,10 @@ record Latitude(Mode mode, Snapshot start, Snapshot theirs, Snapshot ours) {
     /** What holds after one instruction. */
     void allowFor(Instruction instruction) {
         if (mode != Mode.LONG && ours.rip() == instruction.getIP() && qemuMissesFault(instruction)) {
-            theirs.registers().put(0, ours.registers(), 0, Snapshot.SIZE);
-            theirs.data().put(0, ours.data(), 0, DATA_SIZE);
+            allowAll();
+        }
+        if (intel) {
+            new IntelLatitude(this).allowFor(instruction);
         }
         boolean faulted = theirs.rip() == instruction.getIP() && theirs.vector() != Snapshot.DEBUG;
         allowAlways(faulted ? 0 : instruction.getRflagsUndefined());
@@ -113,15 +117,25 @@ record Latitude(Mode mode, Snapshot start, Snapshot theirs, Snapshot ours) {
                 allow(Snapshot.FIP, -1L << 48);
                 allow(Snapshot.FDP, -1L << 48);
             }
-            case Mnemonic.FXSAVE, Mnemonic.FXSAVE64 -> allowInMemory(instruction, Snapshot.MXCSR_MASK + 2, 2);
+            case Mnemonic.FXSAVE, Mnemonic.FXSAVE64 -> allowInMemory(instruction, start, Snapshot.MXCSR_MASK + 2, 2);
             case Mnemonic.FSIN, Mnemonic.FCOS, Mnemonic.FSINCOS, Mnemonic.FPTAN, Mnemonic.FPATAN -> allowLastBits();
             case Mnemonic.F2XM1, Mnemonic.FYL2X, Mnemonic.FYL2XP1 -> allowLastBits();
             default -> {}
         }
     }
 
+    /** What holds after a sequence, in which our CPU stopped at this instruction. */
+    void allowForSequence(Instruction last) {
+        if (intel) {
+            new IntelLatitude(this).allowForSequence(last);
+        }
+    }
+
     /** What holds when an instruction has faulted. */
     void allowAtFault(Instruction instruction) {
+        if (intel) {
+            new IntelLatitude(this).allowAtFault(instruction);
+        }
         if (isDivision(instruction)) {
             allowAlways(instruction.getRflagsUndefined());
         }
@@ -179,7 +193,12 @@ record Latitude(Mode mode, Snapshot start, Snapshot theirs, Snapshot ours) {
         return address << 16 >> 16 != address;
     }
 
-    private void allowAnyFault() {
+    void allowAll() {
+        theirs.registers().put(0, ours.registers(), 0, Snapshot.SIZE);
+        theirs.data().put(0, ours.data(), 0, DATA_SIZE);
+    }
+
+    void allowAnyFault() {
         allow(Snapshot.VECTOR, -1);
         allow(Snapshot.ERROR_CODE, -1);
         allow(Snapshot.CR2, -1);
@@ -237,7 +256,7 @@ record Latitude(Mode mode, Snapshot start, Snapshot theirs, Snapshot ours) {
         if (instruction.getOp0Kind() == OpKind.REGISTER) {
             allowInRegister(instruction, 0xffff);
         } else {
-            allowInMemory(instruction, 0, 2);
+            allowInMemory(instruction, start, 0, 2);
         }
     }
 
@@ -245,16 +264,17 @@ record Latitude(Mode mode, Snapshot start, Snapshot theirs, Snapshot ours) {
         allow(Snapshot.offsetOf(StateMaker.numberOf(instruction.getOp0Register())), bits);
     }
 
-    private void allowInMemory(Instruction instruction, int offset, int size) {
+    /** A part of the operand, whose address follows from the registers before the instruction. */
+    void allowInMemory(Instruction instruction, Snapshot before, int offset, int size) {
         for (UsedMemory access : StateMaker.accessesOf(instruction)) {
-            long first = StateMaker.linearAddress(access, mode, start) + offset - DATA;
+            long first = StateMaker.linearAddress(access, mode, before) + offset - DATA;
             for (long i = Math.max(first, 0); i < Math.min(first + size, DATA_SIZE); i++) {
                 theirs.data().put((int) i, ours.data().get((int) i));
             }
         }
     }
 
-    private void allow(int offset, long bits) {
+    void allow(int offset, long bits) {
         ByteBuffer registers = theirs.registers();
         registers.putLong(
                 offset, (registers.getLong(offset) & ~bits) | (ours.registers().getLong(offset) & bits));

@@ -44,6 +44,7 @@ final class Rig implements AutoCloseable {
     record Verdict(Snapshot result, Optional<String> complaint) {}
 
     private final Mode mode;
+    private final boolean intel;
     private final Oracle oracle;
     private final GuestCpu interpreter;
     private final GuestCpu translator;
@@ -74,6 +75,7 @@ final class Rig implements AutoCloseable {
             translations++;
             translation.run();
         }));
+        intel = mode == Mode.LONG && !HostCpu.isAmd();
         oracle = mode == Mode.LONG ? new HostCpu(folder) : new QemuCpu(folder);
     }
 
@@ -121,14 +123,14 @@ final class Rig implements AutoCloseable {
             oracle.start(page, start);
             complaint = judge(page, start, interpreted, latitude);
         }
-        new Latitude(mode, start, translated, interpreted).allowStaleFaultAddress();
+        new Latitude(mode, false, start, translated, interpreted).allowStaleFaultAddress();
         String what = "the translator differs from the interpreter";
         return new Verdict(interpreted, complaint.or(() -> complaint(what, page, start, interpreted, translated)));
     }
 
     private Optional<String> judge(byte[] page, Snapshot start, Snapshot interpreted, Consumer<Latitude> latitude) {
         Snapshot expected = oracle.result();
-        latitude.accept(new Latitude(mode, start, expected, interpreted));
+        latitude.accept(new Latitude(mode, intel, start, expected, interpreted));
         return complaint("the interpreter differs from the oracle", page, start, expected, interpreted);
     }
 

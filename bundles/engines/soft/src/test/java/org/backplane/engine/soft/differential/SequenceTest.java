@@ -115,8 +115,12 @@ class SequenceTest {
     }
 
     private static void allow(Latitude latitude, Sequence sequence) {
+        Step ourLast = lastStep(sequence, latitude.ours());
+        if (ourLast != null) {
+            latitude.allowForSequence(ourLast.instruction());
+        }
         Snapshot end = latitude.theirs();
-        Step last = sequence.steps().get(end.completed() ? end.rip() - 1 : end.rip());
+        Step last = lastStep(sequence, end);
         if (last == null) {
             return; // The program has lost its way, which the comparison will show.
         }
@@ -124,5 +128,9 @@ class SequenceTest {
         if (!end.completed()) {
             latitude.allowAtFault(last.instruction());
         }
+    }
+
+    private static Step lastStep(Sequence sequence, Snapshot end) {
+        return sequence.steps().get(end.completed() ? end.rip() - 1 : end.rip());
     }
 }

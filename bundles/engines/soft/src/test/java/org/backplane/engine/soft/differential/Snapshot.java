@@ -36,6 +36,7 @@ record Snapshot(ByteBuffer registers, ByteBuffer data) {
     static final int DEBUG = 1;
     static final int BREAKPOINT = 3;
     static final int STACK_FAULT = 12;
+    static final int GENERAL_PROTECTION = 13;
     static final int PAGE_FAULT = 14;
 
     /** Where in the context each general register is, by its encoding. */
@@ -65,6 +66,11 @@ record Snapshot(ByteBuffer registers, ByteBuffer data) {
 
     int vector() {
         return registers.getInt(VECTOR);
+    }
+
+    /** Whether the exception is one that an address can cause. */
+    boolean hasBadAddress() {
+        return vector() == STACK_FAULT || vector() == GENERAL_PROTECTION || vector() == PAGE_FAULT;
     }
 
     /** Whether the code ran until it met an INT3. */
