@@ -17,7 +17,7 @@ import org.backplane.drivers.sharedfolders.host.FileErrors;
 /**
  * Runs a share's calls, one at a time and in order. Linux's driver makes a call for each page and each part of a path,
  * and waits for it, so the way to another thread and back would cost more than the work. A call therefore runs at once,
- * on the thread that brings it, unless it is known to be slow, the file system is not local, or a recent call was slow.
+ * on the thread that brings it, unless it is known to be slow, the file system is not local, or recent calls were slow.
  */
 final class Worker {
     /** The work for a call, which is answered with success unless this throws. */
@@ -29,7 +29,9 @@ final class Worker {
     static final int MAX_PENDING = 1024;
 
     private static final long SLOW_NANOS = Duration.ofMillis(5).toNanos();
-    private static final int QUICK_CALLS_TO_TRUST = 16;
+
+    /** How many quick calls make up for a slow one. One alone proves nothing: its thread may have lost the host's CPU. */
+    private static final int PENALTY = 16;
 
     private final DriverContext context;
     private final CriticalSection section;
@@ -59,7 +61,7 @@ final class Worker {
     }
 
     void submit(HgcmCall call, Server server) {
-        if (local && pending == 0 && distrust == 0) {
+        if (local && pending == 0 && distrust <= PENALTY) {
             int status = run(call, server, Pace.HURRIED);
             if (status != FileErrors.TRY_AGAIN) {
                 hurried.increment();
@@ -107,7 +109,7 @@ final class Worker {
         } catch (HgcmException e) {
             return e.status();
         } finally {
-            distrust = System.nanoTime() - start > SLOW_NANOS ? QUICK_CALLS_TO_TRUST : Math.max(0, distrust - 1);
+            distrust = Math.clamp(distrust + (System.nanoTime() - start > SLOW_NANOS ? PENALTY : -1), 0, 2 * PENALTY);
         }
     }
 
