@@ -28,6 +28,11 @@
       <artifactId>gson</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-compress</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>org.backplane</groupId>
       <artifactId>backplane-test-bench</artifactId>
     </dependency>

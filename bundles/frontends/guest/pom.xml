@@ -31,7 +31,6 @@
     <dependency>
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-compress</artifactId>
-      <version>1.28.0</version>
       <scope>provided</scope>
     </dependency>
     <dependency>

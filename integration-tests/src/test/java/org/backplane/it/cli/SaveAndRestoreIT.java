@@ -28,7 +28,7 @@ class SaveAndRestoreIT {
 
     @Test
     void aSavedMachineGoesOnAndSoDoesEachRestoredOneWithoutItsKernelsFile() throws Exception {
-        try (Running original = boot("--name", "echo", "--filter", "tee,file=copy.log")) {
+        try (Running original = boot("--name", "echo", "--filter", "tee,chains=serial0,file=copy.log")) {
             shell("vm:save echo '" + FILE + "'").text();
             original.type("original" + EchoKernel.EXIT);
             assertThat(original.finish().output()).isEqualTo(EchoKernel.PROMPT + "original");

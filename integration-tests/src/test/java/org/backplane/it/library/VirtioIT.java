@@ -160,10 +160,12 @@ class VirtioIT {
 
     @Test
     void aDefaultDeviceCanBeReplacedLeftOutOrPushedAside() throws Exception {
-        assertThat(defaultsWith("")).containsExactly("virtio-balloon 1d.0", "virtio-rng 1e.0", "vmgenid -");
-        assertThat(defaultsWith("--without vmgenid,virtio-balloon")).containsExactly("virtio-rng 1e.0");
+        assertThat(defaultsWith(""))
+                .containsExactly("virtio-serial 1c.0", "virtio-balloon 1d.0", "virtio-rng 1e.0", "vmgenid -");
+        assertThat(defaultsWith("--without vmgenid,virtio-balloon,virtio-serial"))
+                .containsExactly("virtio-rng 1e.0");
         assertThat(defaultsWith("--device virtio-rng,pci=1D"))
-                .containsExactly("virtio-rng 1d.0", "virtio-balloon 06.0", "vmgenid -");
+                .containsExactly("virtio-rng 1d.0", "virtio-serial 1c.0", "virtio-balloon 06.0", "vmgenid -");
         assertThat(backplane.shell("vm:start --name other --without uart").errors())
                 .contains("uart", "virtio-balloon");
     }

@@ -62,6 +62,12 @@ final class TeeDriver implements Driver {
         }
 
         @Override
+        public boolean isOpen() {
+            SerialPort peer = above.peer();
+            return peer != null && peer.isOpen();
+        }
+
+        @Override
         public void peerHasRoom() {
             offerRoom(above.peer());
         }

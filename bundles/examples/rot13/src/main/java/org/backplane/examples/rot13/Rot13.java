@@ -57,6 +57,12 @@ final class Rot13 implements Driver {
         }
 
         @Override
+        public boolean isOpen() {
+            SerialPort peer = above.peer();
+            return peer != null && peer.isOpen();
+        }
+
+        @Override
         public void peerHasRoom() {
             wake(above.peer());
         }

@@ -19,6 +19,7 @@ final class DefaultDevices {
     /** VirtualBox's cards are in its slots. It has nothing in the high ones, and users' cards fill the low ones first. */
     private static final List<ConfigNode> ALL = List.of(
             ConfigNode.of(Shares.CARD).with(PCI, "04"),
+            AgentPort.defaultCard().with(PCI, "1c"),
             ConfigNode.of(BALLOON).with(PCI, "1d"),
             ConfigNode.of("virtio-rng").with(PCI, "1e"),
             ConfigNode.of("vmgenid"));

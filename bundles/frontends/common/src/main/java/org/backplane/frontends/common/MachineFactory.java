@@ -155,6 +155,7 @@ public final class MachineFactory {
         for (ConfigNode device : DefaultDevices.missingFrom(root, options.without, catalog)) {
             root = root.with(device);
         }
+        root = AgentPort.connect(root, !options.noTimeSync, catalog);
         root = Shares.addTo(root, options.shares, folder -> catalog.resolve(Kind.DRIVER, folder));
         for (String option : options.filters) {
             ConfigNode filter = catalog.resolve(Kind.DRIVER, ConfigNode.parse(option));

@@ -28,6 +28,7 @@ public final class MachineOptions {
             "--large-pages",
             "--engine",
             "--no-reboot",
+            "--no-time-sync",
             "--paused",
             "--restore",
             "--temporary",
@@ -154,8 +155,8 @@ public final class MachineOptions {
             names = "--without",
             paramLabel = "TYPE",
             split = ",",
-            description =
-                    "Leave out devices that a machine gets unasked: vmmdev, virtio-balloon, virtio-rng or vmgenid.")
+            description = "Leave out devices that a machine gets unasked: vmmdev, virtio-serial, virtio-balloon,"
+                    + " virtio-rng or vmgenid.")
     List<String> without = new ArrayList<>();
 
     @Option(
@@ -192,6 +193,9 @@ public final class MachineOptions {
 
     @Option(names = "--no-reboot", description = "End the machine when the guest reboots.")
     boolean noReboot;
+
+    @Option(names = "--no-time-sync", description = "Leave the guest's clock alone after it has stood still.")
+    boolean noTimeSync;
 
     @Option(names = "--paused", description = "Wait for vm:resume before the first instruction.")
     boolean paused;
@@ -244,7 +248,8 @@ public final class MachineOptions {
             values.put("engine", chosen.name());
             chosen.values().forEach((key, value) -> values.put("engine." + key, value));
         }
-        return new ConfigNode(name == null ? root.name() : name, values, root.children());
+        ConfigNode changed = new ConfigNode(name == null ? root.name() : name, values, root.children());
+        return noTimeSync ? AgentPort.withoutTimeSync(changed) : changed;
     }
 
     public boolean bootsDemoGuest() {

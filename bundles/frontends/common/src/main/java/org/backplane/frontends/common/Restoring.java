@@ -77,6 +77,7 @@ final class Restoring {
     /** The console, and what every machine gets anyway. */
     private boolean isHarmless(ConfigNode driver) {
         return driver.name().equals("stdio")
+                || driver.name().equals(AgentPort.DRIVER)
                 || (driver.values().isEmpty()
                         && catalog.types(Kind.DRIVER).stream()
                                 .anyMatch(type -> type.name().equals(driver.name())

@@ -5,11 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.PrintWriter;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.apache.felix.service.command.CommandProcessor;
 import org.apache.felix.service.command.CommandSession;
 import org.apache.felix.service.command.Function;
@@ -49,6 +51,7 @@ public final class Commands {
             Map.entry(DiskFilterCommands.class, "disk"),
             Map.entry(NetCommands.class, "net"),
             Map.entry(ShareCommands.class, "guest"),
+            Map.entry(AgentCommands.class, "guest"),
             Map.entry(GmmCommands.class, "gmm"),
             Map.entry(BundleCommands.class, "felix"));
 
@@ -152,13 +155,19 @@ public final class Commands {
 
     private @Nullable Object execute(String name, Method method, CommandSession session, List<Object> words)
             throws Exception {
-        String[] arguments = words.stream().map(Commands::word).toArray(String[]::new);
+        String[] arguments =
+                words.stream().flatMap(Commands::spread).map(Commands::word).toArray(String[]::new);
         try {
             new CommandLine.RunLast().execute(parser(name, method, session).parseArgs(arguments));
         } catch (CommandLine.ExecutionException e) {
             throw e.getCause() instanceof Exception cause ? cause : e;
         }
         return null;
+    }
+
+    /** A list, such as the files that a pattern matches, is a word for each of its items. */
+    private static Stream<?> spread(Object value) {
+        return value instanceof Collection<?> items ? items.stream() : Stream.of(value);
     }
 
     private static String word(Object value) {
