@@ -68,7 +68,7 @@ class SharedFoldersSoak {
                 echo 'int twice(int); int printf(const char *, ...); int main() { printf("%%d", twice(21)); }' >main.c
                 printf 'report: main\\n\\ttest `./main` = 42 && echo passed >$@\\nmain: main.o twice.o\\n' >Makefile
                 '%s/bin/backplane' run --home ../home --with gcc,libc6-dev,make --share src=. -- \\
-                    sh -c 'cd /mnt/src && make -s && make -q' </dev/null
+                    sh -c 'cd /mnt/src && make -s 2>&1 && make -q 2>&1' </dev/null
                 cat report; ./main
                 """.formatted(Build.distribution()))).isEqualTo("passed\n42");
     }

@@ -9,7 +9,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.function.Consumer;
 
 /**
- * Assembles the one thing that the guest's shell cannot do: the ioctls of {@code /dev/vboxguest}, as Linux's
+ * Assembles what the guest's shell cannot do: the HGCM ioctls of {@code /dev/vboxguest}, as Linux's
  * {@code vboxguest.h} defines them.
  *
  * <pre>hgcm-call SERVICE [FUNCTION MILLISECONDS [TYPE NUMBER DATA]... 0]...</pre>

@@ -147,6 +147,7 @@ final class RootFileSystem {
         root.link("/usr/sbin/hwclock", "/usr/bin/busybox"); // where qemu-guest-agent does
         root.link("/var/run", "/run");
         root.file("/usr/libexec/backplane/hgcm-call", 0755, HgcmProgram.build());
+        root.file("/usr/libexec/backplane/catch-up", 0755, ClockProgram.build());
     }
 
     private static String merged(String path) {

@@ -74,7 +74,7 @@ for card in /sys/class/net/eth*; do
     /usr/libexec/backplane/network "${card##*/}" &
     clients="$clients $!"
 done
-[ -z "$shares" ] || /usr/libexec/backplane/shares
+[ -z "$shares" ] || { /usr/libexec/backplane/shares; /usr/libexec/backplane/catch-up; }
 # shellcheck disable=SC2086
 [ -z "$clients" ] || wait $clients
 
