@@ -19,12 +19,12 @@ final class AgentPort {
         return ConfigNode.of(CARD).with(PORTS, NAME);
     }
 
+    static boolean hasDriver(TypeCatalog catalog) {
+        return catalog.types(Kind.DRIVER).stream().anyMatch(type -> type.name().equals(DRIVER));
+    }
+
     /** Hangs the driver from the first port of that name, on the default card or on the user's own. */
-    static ConfigNode connect(ConfigNode machine, boolean timeSync, TypeCatalog catalog) {
-        if (catalog.types(Kind.DRIVER).stream().noneMatch(type -> type.name().equals(DRIVER))) {
-            return machine;
-        }
-        ConfigNode driver = timeSync ? ConfigNode.of(DRIVER) : withoutTimeSync(ConfigNode.of(DRIVER), 0);
+    static ConfigNode connect(ConfigNode machine) {
         List<ConfigNode> devices = new ArrayList<>(machine.children());
         for (int index = 0; index < devices.size(); index++) {
             ConfigNode device = devices.get(index);
@@ -35,7 +35,7 @@ final class AgentPort {
                         index,
                         device.with(ConfigNode.of(Integer.toString(port))
                                 .with("alias", "agent")
-                                .with(driver)));
+                                .with(ConfigNode.of(DRIVER))));
                 break;
             }
         }

@@ -155,7 +155,10 @@ public final class MachineFactory {
         for (ConfigNode device : DefaultDevices.missingFrom(root, options.without, catalog)) {
             root = root.with(device);
         }
-        root = AgentPort.connect(root, !options.noTimeSync, catalog);
+        if (AgentPort.hasDriver(catalog)) {
+            root = AgentPort.connect(root);
+            root = options.noTimeSync ? AgentPort.withoutTimeSync(root) : root;
+        }
         root = Shares.addTo(root, options.shares, folder -> catalog.resolve(Kind.DRIVER, folder));
         for (String option : options.filters) {
             ConfigNode filter = catalog.resolve(Kind.DRIVER, ConfigNode.parse(option));
