@@ -1,8 +1,10 @@
 package org.backplane.drivers.sharedfolders;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntPredicate;
@@ -35,6 +37,9 @@ final class Folder implements Driver, Folders {
     private final Config config;
     private final Link<Folders> below;
 
+    /** The clients that may have handles. Others come and go without making work, which could pile up behind a slow disk. */
+    private final Set<Integer> visitors = new HashSet<>();
+
     /** None in a share that has expired. */
     private final @Nullable Contents contents;
 
@@ -61,6 +66,7 @@ final class Folder implements Driver, Folders {
     public void restored() {
         if (contents != null) {
             contents.handles().reopen();
+            state.handles.open.forEach(handle -> visitors.add(handle.client));
         }
     }
 
@@ -89,7 +95,9 @@ final class Folder implements Driver, Folders {
     @Override
     public boolean serve(int root, HgcmCall call) {
         if (contents != null && root == state.root) {
-            contents.worker().submit(call, contents.calls());
+            if (contents.worker().submit(call, contents.calls())) {
+                visitors.add(call.client());
+            }
             return true;
         }
         Folders rest = below.peer();
@@ -98,7 +106,7 @@ final class Folder implements Driver, Folders {
 
     @Override
     public void closeHandlesOf(IntPredicate clients) {
-        if (contents != null) {
+        if (contents != null && visitors.removeIf(clients::test)) {
             contents.worker().afterCalls(() -> contents.handles().closeAllOf(clients));
         }
         Folders rest = below.peer();

@@ -26,8 +26,7 @@ final class Worker {
         void serve(HgcmCall call, Pace pace) throws HgcmException;
     }
 
-    static final int MAX_PENDING = 1024;
-
+    private static final int MAX_PENDING = 1024;
     private static final long SLOW_NANOS = Duration.ofMillis(5).toNanos();
 
     /** How many quick calls make up for a slow one. One alone proves nothing: its thread may have lost the host's CPU. */
@@ -60,18 +59,19 @@ final class Worker {
         patient = context.counter("calls-by-thread");
     }
 
-    void submit(HgcmCall call, Server server) {
+    /** Returns false if the call was turned away, because too many are waiting. */
+    boolean submit(HgcmCall call, Server server) {
         if (local && pending == 0 && distrust <= PENALTY) {
             int status = run(call, server, Pace.HURRIED);
             if (status != FileErrors.TRY_AGAIN) {
                 hurried.increment();
                 call.complete(status);
-                return;
+                return true;
             }
         }
         if (pending >= MAX_PENDING) {
             call.complete(FileErrors.TRY_AGAIN);
-            return;
+            return false;
         }
         patient.increment();
         pending++;
@@ -79,6 +79,7 @@ final class Worker {
             int status = call.isOpen() ? run(call, server, Pace.PATIENT) : HgcmStatus.INTERRUPTED;
             done(() -> call.complete(status));
         });
+        return true;
     }
 
     /** Runs a chore once the calls so far are done. */

@@ -114,6 +114,22 @@ class SurvivalTest extends ShareFixture {
     }
 
     @Test
+    void aClientThatLeavesTakesItsHandlesWithIt() throws IOException {
+        guest.open("/inherited", WRITE);
+        Guest busy = new Guest(driver, "share");
+        long file = busy.open("/busy", WRITE);
+        bench.reload(CHAIN + "/folder");
+        busy.startWrite(file, 0, new byte[4 << 20]);
+        guest.client.close();
+        busy.client.close();
+
+        // Calls are served in order, so this one comes after the closing.
+        new Guest(driver, "share").lookUp("/");
+        assertThat(descriptorsIn(folder)).as("the root alone").isOne();
+        assertThat(folder.resolve("busy")).hasSize(4 << 20);
+    }
+
+    @Test
     void aResetClosesFilesAndKeepsShares() throws IOException {
         guest.startWrite(guest.open("/a", WRITE), 0, new byte[4 << 20]);
         bench.machine().reset();
