@@ -22,9 +22,10 @@ fail() {
 
 # Sets $number to $1 in decimal, unless it is no number or more than $2.
 parse() {
-    case $1 in '' | *[!0-9a-fA-Fx]*) false ;; esac && number=$(printf %u "$1" 2>/dev/null) &&
-        { [ -z "${2-}" ] || { [ ${#number} -le 10 ] && [ "$number" -le "$2" ]; }; } ||
-        fail 2 "'$1' is not a number${2:+ from 0 to $2}"
+    case $1 in
+    [0-9]*) number=$(printf %u "$1") && { [ -z "${2-}" ] || [ "$number" -le "$2" ]; } && return ;;
+    esac 2>/dev/null
+    fail 2 "'$1' is not a number${2:+ from 0 to $2}"
 }
 
 timeout=4294967295
@@ -55,8 +56,9 @@ for parameter; do
     hex:*:*)
         digits=${value#*:}
         parse "${value%%:*}" 1048576
-        case $digits in *[!0-9a-fA-F]*) false ;; esac && [ $((${#digits} % 2)) = 0 ] && [ ${#digits} -le $((2 * number)) ] ||
-            fail 2 "'$digits' is not up to $number pairs of hex digits"
+        case $digits in *[!0-9a-fA-F]*) fail 2 "'$digits' is not hex" ;; esac
+        [ $((${#digits} % 2)) = 0 ] || fail 2 "'$digits' has an odd number of digits"
+        [ ${#digits} -le $((2 * number)) ] || fail 2 "'$digits' does not fit in hex:$number"
         set -- "$@" 4 "$number" "$digits"
         ;;
     out:* | hex:*) parse "$value" 1048576 && set -- "$@" 4 "$number" '' ;;

@@ -24,11 +24,11 @@ call() {
     case $reason in
     'status -78') reason="'$name' is not set" ;;
     'status -10') reason="'$name' is read-only for the guest" ;;
-    'status -2') reason='a name has 1 to 64 bytes and none of * ? |, and a value at most 128 bytes' ;;
-    'status -42') reason='too long: a name has at most 64 bytes, a value 128, and patterns 1024' ;;
+    'status -2') reason='a name has 1 to 64 bytes, and none of * ? |' ;;
+    'status -42') reason='too much: the limits are 128 bytes in a value, 1024 in patterns, and 256 properties' ;;
     'status -53') reason="the flags are TRANSIENT, TRANSRESET, RDONLYGUEST, RDONLYHOST and READONLY" ;;
-    'status -59') reason='names and values must be UTF-8' ;;
-    'status -80') reason='there are too many properties; delete one' ;;
+    'status -61') reason='names and values must be UTF-8' ;;
+    'status -80') reason='too many programs are waiting already' ;;
     esac
     printf 'property: %s\n' "$reason" >&2
     exit $status
@@ -40,10 +40,11 @@ strings() {
 }
 
 next() {
+    # shellcheck disable=SC3045
     for variable; do IFS= read -r -d '' "${variable?}" || return; done
 }
 
-name=${2-} value='' flags='' deleted='' timeout=''
+name=${2-} value='' deleted='' timeout=''
 case ${1-}:$#:${3-} in
 get:2:*)
     call $GET_PROP "in:$name" hex:256 u64:0 u32:0
@@ -53,15 +54,15 @@ set:[34]:*) call $SET_PROP "in:$name" "in:$3" "in:${4-}" ;;
 delete:2:*) call $DEL_PROP "in:$name" ;;
 list:[12]:*)
     call $ENUM_PROPS "in:$name" hex:69632 u32:0
-    strings 1 | while next name value _ flags && [ -n "$name" ]; do
-        printf '%s=%s%s\n' "$name" "$value" "${flags:+ ($flags)}"
-    done
+    # Reading would cost two system calls for each byte.
+    # shellcheck disable=SC2016
+    strings 1 | xargs -0 -n 400 busybox sh -c 'while [ -n "$1" ]; do printf "%s\n" "$1=$2${4:+ ($4)}"; shift 4; done' -
     ;;
 wait:2:* | wait:4:--timeout)
     timeout=${4-}
     call $GET_NOTIFICATION "in:$name" u64:0 hex:512 u32:0
     strings 2 | {
-        next name value flags deleted
+        next name value _ deleted
         if [ "$deleted" = 1 ]; then printf '%s\n' "$name"; else printf '%s=%s\n' "$name" "$value"; fi
     }
     ;;

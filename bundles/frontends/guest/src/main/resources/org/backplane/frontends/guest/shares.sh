@@ -1,5 +1,5 @@
 #!/bin/busybox sh
-# shellcheck shell=dash
+# shellcheck shell=dash disable=SC3057
 # Mounts the host's automatic shares and returns. In the background, it goes on following the host's changes.
 
 QUERY_MAPPINGS=1 SET_UTF8=16 QUERY_MAP_INFO=21 WAIT_FOR_MAPPINGS_CHANGES=22
