@@ -17,6 +17,7 @@ import org.backplane.api.guest.GuestProperties;
 import org.backplane.api.guest.GuestProperties.Property;
 import org.backplane.api.hgcm.HgcmStatus;
 import org.backplane.api.machine.Machine;
+import org.backplane.api.pdm.Occasion;
 import org.backplane.bench.Bench;
 import org.backplane.bench.HgcmClient;
 import org.backplane.bench.HgcmClient.Call;
@@ -241,6 +242,21 @@ class GuestPropertiesTest {
         assertThat(host.changeAfter(before, "*/VBoxVer")).isNotDone();
         assertThat(values(hostOf(bench.machine().fork("€".repeat(50))), "*/Name"))
                 .containsExactly("Name=" + "€".repeat(42));
+    }
+
+    @Test
+    void propertiesAreSavedMigratedAndReverted() {
+        host.set("/a", "1", "TRANSIENT");
+        for (Occasion occasion : List.of(Occasion.SAVE, Occasion.MIGRATION)) {
+            assertThat(values(hostOf(bench.copy(occasion.name(), occasion)), "/a"))
+                    .containsExactly("a=1");
+        }
+        bench.machine().snapshots().take("one");
+        host.set("/a", "2", "");
+        long before = host.lastChange();
+        bench.machine().snapshots().revert("one");
+        assertThat(values(host, "/a")).containsExactly("a=1");
+        assertThat(host.changeAfter(before, "*/VBoxVer")).isDone();
     }
 
     @Test
