@@ -16,6 +16,7 @@ import org.backplane.api.pdm.Link;
 import org.backplane.api.serial.SerialConnector;
 import org.backplane.api.serial.SerialPort;
 import org.backplane.bench.Bench;
+import org.backplane.bench.DeviceContract;
 import org.backplane.bench.Fixtures;
 import org.backplane.bench.VirtioDriver;
 import org.backplane.bench.VirtioDriver.Structure;
@@ -189,6 +190,11 @@ class SerialDeviceTest {
 
         driver.queue(3).submit(driver.data((byte) 1));
         assertThat(driver.needsReset()).isTrue();
+    }
+
+    @Test
+    void itKeepsTheContractWithSeveralPorts() {
+        DeviceContract.of(new SerialDeviceType(), "ports=a+b").check();
     }
 
     @Test
