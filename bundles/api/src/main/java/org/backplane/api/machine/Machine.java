@@ -11,6 +11,7 @@ import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.device.GuestMemory;
 import org.backplane.api.guest.Progress;
+import org.backplane.api.pdm.Offers;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
@@ -153,6 +154,9 @@ public interface Machine {
      * @param path {@code DEVICE}; {@code CHAIN}, which is searched from the top down; or {@code CHAIN/DRIVER}
      */
     <T> Optional<T> lookUp(String path, Class<T> type);
+
+    /** Finds interfaces as {@link #lookUp} does, but by their type alone. */
+    Offers offers();
 
     List<DeviceReport> devices();
 

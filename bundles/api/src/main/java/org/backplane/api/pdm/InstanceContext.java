@@ -66,6 +66,9 @@ public interface InstanceContext {
     /** Offers a public interface to the host's side, which finds it with {@code Machine.lookUp}. */
     <T> void offer(Class<T> type, T implementation);
 
+    /** What the machine's instances offer, for a driver that is the host's side of several devices, as a viewer is. */
+    Offers offers();
+
     /**
      * From {@link Instance#reset}, {@link Instance#suspend}, {@link Instance#powerOff} or a driver's {@code capture}:
      * says that the step is not done until the returned action has been run, by any thread. Tasks, queues and threads go

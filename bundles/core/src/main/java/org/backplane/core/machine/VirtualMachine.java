@@ -34,6 +34,7 @@ import org.backplane.api.machine.QueueReport;
 import org.backplane.api.machine.Snapshots;
 import org.backplane.api.machine.ThreadReport;
 import org.backplane.api.pdm.Occasion;
+import org.backplane.api.pdm.Offers;
 import org.backplane.api.state.StateTree;
 import org.backplane.core.gate.Proxies;
 import org.backplane.core.gate.Threads;
@@ -271,6 +272,11 @@ public final class VirtualMachine implements Machine {
     @Override
     public <T> Optional<T> lookUp(String path, Class<T> type) {
         return alter(() -> devices.chains().lookUp(path, type));
+    }
+
+    @Override
+    public Offers offers() {
+        return chassis.offers();
     }
 
     @Override

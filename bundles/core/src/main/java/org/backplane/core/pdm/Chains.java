@@ -15,7 +15,6 @@ import org.backplane.api.driver.DriverType;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.pdm.LunType;
-import org.backplane.core.tools.OfferedInterface;
 import org.backplane.core.types.Catalog;
 import org.backplane.core.types.Offer;
 
@@ -60,10 +59,7 @@ public final class Chains {
 
     /** See {@link Machine#lookUp}. */
     public <T> Optional<T> lookUp(String path, Class<T> type) {
-        return slotsAt(path).stream()
-                .flatMap(slot -> slot.current().resources(OfferedInterface.class).stream())
-                .flatMap(offered -> offered.proxyAs(type, chassis.proxies).stream())
-                .findFirst();
+        return slotsAt(path).stream().flatMap(slot -> slot.offered(type)).findFirst();
     }
 
     /** The device at a path, the driver there, or the drivers of the chain there. */

@@ -10,6 +10,7 @@ import org.backplane.api.board.DmaController;
 import org.backplane.api.board.InterruptController;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.machine.Machine;
+import org.backplane.api.pdm.Offers;
 import org.backplane.core.bus.AddressSpace;
 import org.backplane.core.bus.DmaChannels;
 import org.backplane.core.bus.GuestLog;
@@ -106,6 +107,16 @@ public final class Chassis {
     public List<String> failures() {
         return slots().flatMap(slot -> slot.current().failure().map(cause -> slot.path() + ": " + cause).stream())
                 .toList();
+    }
+
+    /** It takes no lock, since a driver's thread may ask while the machine waits for that thread to end. */
+    public Offers offers() {
+        return new Offers() {
+            @Override
+            public <T> List<T> of(Class<T> type) {
+                return slots().flatMap(slot -> slot.offered(type)).toList().reversed();
+            }
+        };
     }
 
     /** Every device, each followed by its drivers. */

@@ -15,6 +15,7 @@ import org.backplane.api.pdm.CriticalSection;
 import org.backplane.api.pdm.InstanceContext;
 import org.backplane.api.pdm.Link;
 import org.backplane.api.pdm.LunType;
+import org.backplane.api.pdm.Offers;
 import org.backplane.api.pdm.ReadWriteSection;
 import org.backplane.api.pdm.Task;
 import org.backplane.api.pdm.ThreadBody;
@@ -123,6 +124,11 @@ abstract sealed class InstanceServices implements InstanceContext permits Device
     public <T> void offer(Class<T> type, T implementation) {
         incarnation.take(
                 "interface " + type.getName(), () -> new OfferedInterface(type, implementation, gate, new Route()));
+    }
+
+    @Override
+    public Offers offers() {
+        return slot.chassis.offers();
     }
 
     @Override

@@ -10,6 +10,7 @@ import org.backplane.api.config.Key;
 import org.backplane.api.pdm.Instance;
 import org.backplane.core.bus.GuestLog;
 import org.backplane.core.gate.Section;
+import org.backplane.core.tools.OfferedInterface;
 import org.backplane.core.types.Offer;
 import org.jspecify.annotations.Nullable;
 
@@ -84,5 +85,11 @@ abstract sealed class Slot permits DeviceSlot, DriverSlot {
                 path,
                 Stream.concat(offer.info().keys().stream(), coreKeys().stream()).toList(),
                 settings);
+    }
+
+    /** Proxies for what the instance offers of a type. */
+    <T> Stream<T> offered(Class<T> type) {
+        return current().resources(OfferedInterface.class).stream()
+                .flatMap(offered -> offered.proxyAs(type, chassis.proxies).stream());
     }
 }

@@ -14,8 +14,8 @@ public final class OfferedInterface implements Resource {
     private final Class<?> type;
     private final Object implementation;
     private final Gate gate;
-    private Route route;
-    private @Nullable Endpoint endpoint;
+    private volatile Route route;
+    private volatile @Nullable Endpoint endpoint;
 
     public <T> OfferedInterface(Class<T> type, T implementation, Gate gate, Route route) {
         Proxies.requirePublicInterface(type);

@@ -1,0 +1,153 @@
+package org.backplane.api.display;
+
+import java.util.BitSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.backplane.api.input.Keyboard;
+import org.backplane.api.input.Pointer;
+import org.backplane.api.machine.Machine;
+import org.backplane.api.machine.MachineException;
+import org.backplane.api.pdm.Offers;
+
+/**
+ * One user's place at a machine: its screen, and whichever keyboard and pointer the guest listens to. One thread may
+ * watch while another gives input. Use it from outside all critical sections.
+ */
+public final class Seat {
+    private final Offers offers;
+    private final Screen screen;
+    private final Picture picture = new Picture();
+    private final BitSet keysDown = new BitSet();
+    private Optional<List<Area>> visible = Optional.empty();
+    private volatile Area bounds = new Area(0, 0, 0, 0);
+    private boolean hasPointed;
+    private int lastX;
+    private int lastY;
+    private int lastButtons;
+
+    /** A seat at any screen, such as the one above a driver in a display chain. */
+    public Seat(Offers offers, Screen screen) {
+        this.offers = offers;
+        this.screen = screen;
+    }
+
+    /**
+     * A seat at a machine's first graphics card.
+     *
+     * @throws MachineException if it has none
+     */
+    public static Seat at(Machine machine) {
+        List<Screen> screens = machine.offers().of(Screen.class);
+        if (screens.isEmpty()) {
+            throw new MachineException(machine.name() + " has no graphics card, and so no screen");
+        }
+        return new Seat(machine.offers(), screens.getLast());
+    }
+
+    public Screen screen() {
+        return screen;
+    }
+
+    /** As of the last {@link #refresh}. */
+    public Picture picture() {
+        return picture;
+    }
+
+    /** Brings the picture up to date, without what seamless mode hides, and returns the areas that may have changed. */
+    public List<Area> refresh() {
+        Optional<List<Area>> regions = offers.of(VisibleRegions.class).stream()
+                .map(VisibleRegions::visibleRegions)
+                .filter(Objects::nonNull)
+                .flatMap(Optional::stream)
+                .findFirst();
+        if (!regions.equals(visible)) {
+            visible = regions;
+            picture.invalidate();
+        }
+        List<Area> changed = Objects.requireNonNullElse(screen.refresh(picture), List.of());
+        regions.ifPresent(shown -> changed.forEach(area -> hide(area, shown)));
+        bounds = picture.bounds();
+        return changed;
+    }
+
+    /** See {@link Keyboard#key}. It also returns false if the guest listens to no keyboard. */
+    public synchronized boolean key(int usage, boolean down) {
+        boolean taken = offers.of(Keyboard.class).stream()
+                .filter(Keyboard::isActive)
+                .findFirst()
+                .map(keyboard -> keyboard.key(usage, down))
+                .orElse(false);
+        keysDown.set(usage, taken ? down : keysDown.get(usage));
+        return taken;
+    }
+
+    /**
+     * Points at a pixel of the picture. A guest that has only a mouse is moved by the difference.
+     *
+     * @param buttons those of {@link Pointer} that are down
+     * @param wheel notches away from the user
+     */
+    public synchronized void point(int x, int y, int buttons, int wheel) {
+        List<Pointer> pointers = offers.of(Pointer.class);
+        if (!hasPointed || x != lastX || y != lastY) {
+            Area span = bounds;
+            boolean placed =
+                    tryEach(pointers, pointer -> pointer.moveTo(scale(x, span.width()), scale(y, span.height())));
+            if (!placed && hasPointed) {
+                tryEach(pointers, pointer -> pointer.moveBy(x - lastX, y - lastY));
+            }
+        }
+        if (buttons != lastButtons || wheel != 0) {
+            tryEach(pointers, pointer -> pointer.press(buttons, wheel));
+        }
+        hasPointed = true;
+        lastX = x;
+        lastY = y;
+        lastButtons = buttons;
+    }
+
+    /** Lets go of all keys and buttons, as a viewer must when it leaves. */
+    public synchronized void release() {
+        for (int usage : keysDown.stream().toArray()) {
+            key(usage, false);
+        }
+        if (lastButtons != 0) {
+            point(lastX, lastY, 0, 0);
+        }
+    }
+
+    private static boolean tryEach(List<Pointer> pointers, Predicate<Pointer> action) {
+        for (Pointer pointer : pointers) {
+            if (action.test(pointer)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** The middle of the pixel, which guests map back to it however they round. */
+    private static int scale(int pixel, int size) {
+        return size == 0 ? 0 : Math.clamp((2L * pixel + 1) * (Pointer.MAX + 1) / (2L * size), 0, Pointer.MAX);
+    }
+
+    private void hide(Area area, List<Area> shown) {
+        List<Area> inside = shown.stream()
+                .map(area::intersection)
+                .filter(part -> !part.isEmpty())
+                .toList();
+        BitSet kept = new BitSet();
+        for (int y = area.y(); y < area.bottom(); y++) {
+            kept.clear();
+            for (Area part : inside) {
+                if (y >= part.y() && y < part.bottom()) {
+                    kept.set(part.x(), part.right());
+                }
+            }
+            for (int x = kept.nextClearBit(area.x()); x < area.right(); x = kept.nextClearBit(x + 1)) {
+                picture.pixels()[y * picture.width() + x] = 0;
+            }
+        }
+    }
+}
