@@ -28,6 +28,8 @@
     <!-- EnumOrdinal: hardware encodes its modes by number, and enums here are declared in that order. -->
     <errorprone.options>-XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:JSpecifyMode=true -Xep:EnumOrdinal:OFF -XepExcludedPaths:.*/generated-sources/.*</errorprone.options>
     <test.jvm.options>--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</test.jvm.options>
+    <!-- Most modules' tests end before the optimizing compiler has repaid its work. Those of lock-free code ask for it. -->
+    <test.compiler.level>1</test.compiler.level>
   </properties>
 
   <dependencyManagement>
@@ -174,7 +176,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>${test.jvm.options}</argLine>
+            <argLine>${test.jvm.options} -XX:+UseSerialGC -XX:TieredStopAtLevel=${test.compiler.level}</argLine>
           </configuration>
         </plugin>
         <plugin>

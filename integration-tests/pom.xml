@@ -15,6 +15,7 @@
 
   <properties>
     <pax.exam.version>4.14.0</pax.exam.version>
+    <it.forks>2</it.forks>
   </properties>
 
   <dependencies>
@@ -136,6 +137,26 @@
         </executions>
       </plugin>
       <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.5.1</version>
+        <executions>
+          <execution>
+            <id>make-aot-cache</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${project.basedir}/../launcher/make-aot-cache.sh</executable>
+              <arguments>
+                <argument>${project.basedir}/../launcher/target/backplane</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <executions>
           <execution>
@@ -149,9 +170,12 @@
           <argLine>"@${project.basedir}/../launcher/src/dist/etc/jvm.options"</argLine>
           <!-- A suite that counts threads, files and class loaders must not see those of another. -->
           <reuseForks>false</reuseForks>
+          <forkCount>${it.forks}</forkCount>
+          <runOrder>alphabetical</runOrder>
           <forkedProcessTimeoutInSeconds>1200</forkedProcessTimeoutInSeconds>
           <systemPropertyVariables>
             <backplane.checkout>${project.basedir}/..</backplane.checkout>
+            <backplane.fork>$${surefire.forkNumber}</backplane.fork>
             <pax.exam.logging>none</pax.exam.logging>
           </systemPropertyVariables>
         </configuration>

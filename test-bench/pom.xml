@@ -13,6 +13,11 @@
   <name>Backplane test bench</name>
   <description>Tests a device or a driver on the real core, with no CPU, no guest and no OSGi.</description>
 
+  <properties>
+    <!-- Every device's module waits for these tests, which mostly wait themselves. -->
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.backplane</groupId>

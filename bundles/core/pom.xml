@@ -13,6 +13,10 @@
   <name>Backplane core</name>
   <description>The pluggable device manager, the global memory manager and the lifecycle of machines.</description>
 
+  <properties>
+    <test.compiler.level>4</test.compiler.level>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.backplane</groupId>

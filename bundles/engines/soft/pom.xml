@@ -14,6 +14,10 @@
   <name>Backplane software CPU</name>
   <description>An x86-64 CPU that interprets cold code and translates hot code to JVM bytecode.</description>
 
+  <properties>
+    <test.compiler.level>4</test.compiler.level>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.backplane</groupId>

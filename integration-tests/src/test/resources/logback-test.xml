@@ -1,6 +1,6 @@
 <configuration>
   <appender name="file" class="ch.qos.logback.core.FileAppender">
-    <file>target/platform.log</file>
+    <file>target/platform-${backplane.fork:-1}.log</file>
     <encoder>
       <pattern>%d{HH:mm:ss.SSS} [%thread] %level %logger -- %msg%n</pattern>
     </encoder>

@@ -3,6 +3,7 @@ package org.backplane.it;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 import static org.junit.jupiter.api.Assumptions.abort;
 
 import java.io.ByteArrayOutputStream;
@@ -22,6 +23,8 @@ import org.backplane.testing.Backplane;
 
 /** A platform's demo guest under QEMU, whose log goes into a directory. */
 public record Qemu(Backplane backplane, Path directory) {
+    private static final Duration PATIENCE = Duration.ofMinutes(4);
+
     /** Boots with these options of QEMU's, runs a script that has to succeed, and returns what it printed. */
     public String run(String script, String... options) throws Exception {
         DemoGuest guest = backplane.service(DemoGuests.class).prepare(List.of(), Progress.NONE);
@@ -56,11 +59,13 @@ public record Qemu(Backplane backplane, Path directory) {
                                         uart.values().get("irq"))));
             }
             Process qemu = start(command);
+            ByteArrayOutputStream output = new ByteArrayOutputStream();
             try {
-                await().atMost(Duration.ofMinutes(1))
-                        .until(() -> sockets.stream().allMatch(Files::exists));
-                ByteArrayOutputStream output = new ByteArrayOutputStream();
-                var status = channel.run(List.of("sh", "-c", script), InputStream.nullInputStream(), output, output);
+                await().atMost(PATIENCE).until(() -> sockets.stream().allMatch(Files::exists));
+                var status = assertTimeoutPreemptively(
+                        PATIENCE,
+                        () -> channel.run(List.of("sh", "-c", script), InputStream.nullInputStream(), output, output),
+                        () -> "under QEMU, the script has printed only: " + output.toString(UTF_8));
                 assertThat(status)
                         .as(output.toString(UTF_8) + Files.readString(directory.resolve("qemu.log")))
                         .hasValue(0);

@@ -26,6 +26,13 @@ class CheckoutScriptIT {
             cp -R "$DISTRIBUTION/." launcher/target/backplane
             """;
 
+    /** Making the cache takes longer than all else, so it is done once, by the test that looks at it. */
+    private static final String MAKE_AOT_CACHE = """
+            #!/bin/sh
+            rm -f "$1/lib/classes.aot"
+            [ -z "$REAL_SCRIPT" ] || "$REAL_SCRIPT" "$1"
+            """;
+
     @TempDir
     Path directory;
 
@@ -40,9 +47,13 @@ class CheckoutScriptIT {
         for (String file : List.of("backplane", "pom.xml", "bnd.bnd", "launcher/src/dist/bin/find-jdk.sh")) {
             Files.copy(Build.checkout().resolve(file), checkout.resolve(file), StandardCopyOption.COPY_ATTRIBUTES);
         }
-        Path maven = Files.writeString(directory.resolve("tools/mvn"), MAVEN);
-        Files.setPosixFilePermissions(maven, PosixFilePermissions.fromString("rwx------"));
+        writeScript(directory.resolve("tools/mvn"), MAVEN);
+        writeScript(checkout.resolve("launcher/make-aot-cache.sh"), MAKE_AOT_CACHE);
         Files.createSymbolicLink(directory.resolve("link"), checkout.resolve("backplane"));
+    }
+
+    private static void writeScript(Path file, String text) throws IOException {
+        Files.setPosixFilePermissions(Files.writeString(file, text), PosixFilePermissions.fromString("rwx------"));
     }
 
     private ProcessBuilder script(String... arguments) {
@@ -69,8 +80,14 @@ class CheckoutScriptIT {
 
     @Test
     void itBuildsOnceForTwoAtOnceAndAgainOnlyWhenASourceChanges() throws Exception {
-        try (Running first = new Running(script("--version"));
-                Running second = new Running(script("--version"))) {
+        ProcessBuilder cached = script("--version");
+        cached.environment()
+                .put(
+                        "REAL_SCRIPT",
+                        Build.checkout().resolve("launcher/make-aot-cache.sh").toString());
+        cached.environment().put(Running.JVM_OPTIONS, "-XX:AOTMode=on"); // fails unless the cache can be used
+        try (Running first = new Running(cached);
+                Running second = new Running(cached)) {
             assertThat(first.finish().text()).startsWith("Backplane ");
             assertThat(second.finish().text()).startsWith("Backplane ");
         }

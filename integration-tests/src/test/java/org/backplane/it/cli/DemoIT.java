@@ -28,7 +28,9 @@ class DemoIT {
     @BeforeAll
     void boot(@TempDir Path directory) throws Exception {
         this.directory = directory;
-        run = Running.onTerminal(directory, "run --home home");
+        ProcessBuilder asShipped = Running.terminal(directory, "run --home home");
+        asShipped.environment().put(Running.JVM_OPTIONS, "");
+        run = new Running(asShipped);
         run.expect("backplane:~# ");
     }
 

@@ -16,6 +16,12 @@ import org.backplane.testing.Transcript;
 /** A process under test, which is killed with its children if the test leaves it running. */
 public final class Running implements AutoCloseable {
     public static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("backplane.patience", 240));
+    /** The variable that holds more options for the program's JVM. A test that sets it gets no others. */
+    public static final String JVM_OPTIONS = "BACKPLANE_OPTS";
+
+    /** Most of these processes end before the optimizing compiler has repaid its work. */
+    private static final String FOR_A_SHORT_LIFE = "-XX:TieredStopAtLevel=1";
+
     private static final Pattern PROMPT = Pattern.compile("g! ");
 
     public final Process process;
@@ -23,6 +29,7 @@ public final class Running implements AutoCloseable {
     public final Transcript errors;
 
     public Running(ProcessBuilder builder) throws IOException {
+        builder.environment().putIfAbsent(JVM_OPTIONS, FOR_A_SHORT_LIFE);
         process = builder.start();
         output = Transcript.of(process.getInputStream());
         errors = Transcript.of(process.getErrorStream());
@@ -56,10 +63,15 @@ public final class Running implements AutoCloseable {
      * terminal's settings are what they were, the word {@code restored}.
      */
     static Running onTerminal(Path directory, String arguments) throws IOException {
+        return new Running(terminal(directory, arguments));
+    }
+
+    /** What {@link #onTerminal} starts. Signals reach it even if the tests run in the background or under nohup. */
+    static ProcessBuilder terminal(Path directory, String arguments) {
         String script = """
                 stty rows 40 cols 120
                 before=$(stty -g)
-                sh -c 'echo "pid $$"; exec "$PROGRAM" "$@"' - %s
+                env --default-signal sh -c 'echo "pid $$"; exec "$PROGRAM" "$@"' - %s
                 echo "status $?"
                 until [ "$(stty -g)" = "$before" ]; do sleep 0.1; done
                 echo restored
@@ -68,7 +80,7 @@ public final class Running implements AutoCloseable {
         builder.environment().put("PROGRAM", program().toString());
         builder.environment().put("SHELL", "/bin/sh");
         builder.environment().put("TERM", "xterm");
-        return new Running(builder.directory(directory.toFile()));
+        return builder.directory(directory.toFile());
     }
 
     public void type(String keys) throws IOException {

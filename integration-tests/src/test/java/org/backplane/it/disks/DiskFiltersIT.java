@@ -107,7 +107,7 @@ class DiskFiltersIT {
             guest.run("""
                     (status=0; until [ -e /tmp/stop ] || [ $status != 0 ]; do
                         fio --name=j --filename=/dev/vda --direct=1 --ioengine=libaio --iodepth=16 --rw=randwrite \
-                            --bsrange=512-128k --fsync=50 --verify=crc32c --randrepeat=0 --loops=4; status=$?
+                            --bsrange=512-128k --fsync=50 --verify=crc32c --randrepeat=0; status=$?
                     done; echo $status >/tmp/status) >/tmp/log 2>&1 &
                     """).text();
             Path jar = Files.write(folder.resolve("filters.jar"), Jars.version("driver-disk-filters", 2));

@@ -47,7 +47,7 @@ class DiskHistoryIT {
                 .text();
         try (Backplane backplane = Backplane.start();
                 Backplane abroad = Backplane.start()) {
-            Guest guest = backplane.boot("--name", "original", "--with", "e2fsprogs,fio", "--disk", disk.toString());
+            Guest guest = backplane.boot("--name", "original", "--with", "e2fsprogs", "--disk", disk.toString());
             guest.run("mkfs.ext4 -q /dev/vda && mkdir -p /mnt && mount -t ext4 /dev/vda /mnt")
                     .text();
             write(guest, "first");

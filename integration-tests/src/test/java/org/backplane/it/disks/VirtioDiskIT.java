@@ -81,10 +81,15 @@ class VirtioDiskIT {
 
     @Test
     void randomWritesVerifyWhileTheCardAndItsLibraryAreReplaced() throws Exception {
-        guest.run("(fio --name=j --filename=/dev/vda --direct=1 --ioengine=libaio --iodepth=32 --rw=randwrite"
-                        + " --bsrange=512-256k --verify=crc32c --loops=6; echo $? >/tmp/status) >/tmp/log 2>&1 &"
-                        + " until [ $(awk '{ print $5 }' /sys/block/vda/stat) -gt 0 ]; do sleep 0.1; done")
-                .text();
+        guest.run("""
+                writes() { awk '{ print $5 }' /sys/block/vda/stat; }
+                before=$(writes)
+                (status=0; until [ -e /tmp/stop ] || [ $status != 0 ]; do
+                    fio --name=j --filename=/dev/vda --direct=1 --ioengine=libaio --iodepth=32 --rw=randwrite \
+                        --bsrange=512-256k --verify=crc32c --randrepeat=0 --loops=2; status=$?
+                done; echo $status >/tmp/status) >/tmp/log 2>&1 &
+                until [ -s /tmp/status ] || [ $(writes) -gt $before ]; do sleep 0.1; done
+                """).text();
         for (String bundle : List.of("device-virtio", "library-block")) {
             Path jar = Files.write(folder.resolve(bundle + ".jar"), Jars.version(bundle, 2));
             backplane
@@ -92,7 +97,7 @@ class VirtioDiskIT {
                     .text();
         }
 
-        assertThat(guest.run("until [ -s /tmp/status ]; do sleep 0.1; done; cat /tmp/status /tmp/log")
+        assertThat(guest.run("touch /tmp/stop; until [ -s /tmp/status ]; do sleep 0.1; done; cat /tmp/status /tmp/log")
                         .text())
                 .startsWith("0\n");
         assertGuestReads("vda", "first.img");

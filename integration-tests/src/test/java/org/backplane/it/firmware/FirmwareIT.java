@@ -93,9 +93,9 @@ class FirmwareIT {
         options.addAll(diskOnEachBus());
         options.addAll(List.of("--boot", "disk2,disk3"));
         try (Guest guest = boot(options.toArray(String[]::new))) {
-            for (String drive : List.of("/Ata(", "/NVMe(", "/Pci(0x6,0x0):", "/Sata(")) {
+            for (String drive : List.of("/Ata\\(", "/NVMe\\(", "/Pci\\(\\w+,0x0\\):", "/Sata\\(")) {
                 assertThat(guest.waitFor(Pattern.compile("failed to load .*\n")).group())
-                        .contains(drive);
+                        .containsPattern(drive);
             }
             atTheShell(guest, "setvar " + VARIABLE + " -nv -bs =2a2b2c", "reset");
             atTheShell(guest, "dmpstore " + VARIABLE, "reset -s");

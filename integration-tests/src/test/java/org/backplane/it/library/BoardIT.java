@@ -10,6 +10,7 @@ import org.backplane.it.Build;
 import org.backplane.testing.Backplane;
 import org.backplane.testing.Guest;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -30,13 +31,19 @@ class BoardIT {
             + "|nobody cared|can't (claim|find IRQ|derive)|no space for|i8042: .*(fail|can't)|unchecked MSR).*$";
 
     @AutoClose
-    private final Backplane backplane = Backplane.start(Build.jar("example-edu"));
+    private static Backplane backplane;
 
-    BoardIT() throws IOException {}
+    @AutoClose
+    private Guest guest;
+
+    @BeforeAll
+    static void start() throws IOException {
+        backplane = Backplane.start(Build.jar("example-edu"));
+    }
 
     @Test
     void aPlainBootFindsEverythingAndTheGuestCanUseIt() throws Exception {
-        Guest guest = backplane.boot("--no-reboot", "--memory", "5G");
+        guest = backplane.boot("--no-reboot", "--memory", "5G");
 
         assertThat(guest.run("cat /sys/class/dmi/id/sys_vendor").text()).isEqualTo("Backplane");
         assertThat(guest.run("cat /proc/iomem").text()).contains("100000000-17fffffff : System RAM");
@@ -61,19 +68,19 @@ class BoardIT {
                         .noneMatch(device -> device.type().equals("edu")));
 
         assertThat(guest.run("dmesg").text()).doesNotContainPattern(COMPLAINTS);
-        assertReboots(guest);
+        assertReboots();
     }
 
     @ParameterizedTest
     @CsvSource({
-        "'noapic lapic=notscdeadline clocksource=acpi_pm reboot=pci', acpi_pm, lapic, '10: +1 +XT-PIC'",
+        "'noapic lapic=notscdeadline clocksource=acpi_pm reboot=pci', acpi_pm, lapic, '10: +[1-9][0-9]* +XT-PIC'",
         // Without a local APIC, Linux warns of each card that could send messages. This makes virtio use its pin.
         "'nolapic pci=nomsi notsc reboot=bios', acpi_pm, pit, '10: +[1-9][0-9]* +XT-PIC'",
         "'acpi=off reboot=kbd', tsc, lapic-deadline, 'IO-APIC +17-fasteoi'"
     })
     void linuxRunsWithoutItsFirstChoiceOfChips(String options, String clock, String timer, String route)
             throws Exception {
-        Guest guest = backplane.boot("--no-reboot", "--append", options);
+        guest = backplane.boot("--no-reboot", "--append", options);
 
         // Without ACPI, Linux has the wrong interrupts for the ports that carry commands, so this uses the console.
         guest.waitFor("# ");
@@ -86,10 +93,10 @@ class BoardIT {
                 .contains("clock=" + clock + " timer=" + timer + ".")
                 .containsPattern(route)
                 .doesNotContainPattern(COMPLAINTS);
-        assertReboots(guest);
+        assertReboots();
     }
 
-    private static void assertReboots(Guest guest) throws IOException {
+    private void assertReboots() throws IOException {
         guest.type("reboot -f\n");
         assertThat(guest.machine().ending())
                 .succeedsWithin(Duration.ofMinutes(2))

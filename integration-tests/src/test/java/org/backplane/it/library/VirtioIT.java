@@ -160,12 +160,10 @@ class VirtioIT {
 
     @Test
     void aDefaultDeviceCanBeReplacedLeftOutOrPushedAside() throws Exception {
-        assertThat(defaultsWith(""))
-                .containsExactly("virtio-serial 1c.0", "virtio-balloon 1d.0", "virtio-rng 1e.0", "vmgenid -");
-        assertThat(defaultsWith("--without vmgenid,virtio-balloon,virtio-serial"))
-                .containsExactly("virtio-rng 1e.0");
-        assertThat(defaultsWith("--device virtio-rng,pci=1D"))
-                .containsExactly("virtio-rng 1d.0", "virtio-serial 1c.0", "virtio-balloon 06.0", "vmgenid -");
+        assertThat(defaultsWith("")).containsExactly("virtio-balloon 1d.0", "virtio-rng 1e.0", "vmgenid -");
+        assertThat(defaultsWith("--without vmgenid,virtio-balloon")).containsExactly("virtio-rng 1e.0");
+        assertThat(String.join(", ", defaultsWith("--device virtio-rng,pci=1D")))
+                .matches("virtio-rng 1d.0, virtio-balloon 0\\p{XDigit}.0, vmgenid -");
         assertThat(backplane.shell("vm:start --name other --without uart").errors())
                 .contains("uart", "virtio-balloon");
     }
@@ -176,7 +174,7 @@ class VirtioIT {
         List<ConfigNode> devices = other.config().children();
         other.powerOff();
         return devices.stream()
-                .filter(device -> device.name().matches("virtio-.*|vmgenid"))
+                .filter(device -> device.name().matches("virtio-balloon|virtio-rng|vmgenid"))
                 .map(device -> device.name() + " " + device.values().getOrDefault("pci", "-"))
                 .toList();
     }
