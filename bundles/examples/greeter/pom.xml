@@ -29,10 +29,5 @@
       <groupId>org.backplane</groupId>
       <artifactId>backplane-test-bench</artifactId>
     </dependency>
-    <dependency>
-      <groupId>org.backplane</groupId>
-      <artifactId>backplane-device-vmmdev</artifactId>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 </project>
