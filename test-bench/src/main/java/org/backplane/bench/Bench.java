@@ -1,5 +1,8 @@
 package org.backplane.bench;
 
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -146,6 +149,31 @@ public final class Bench implements AutoCloseable {
     public void writeMmio(long address, int size, long value) {
         engine.bus().writeMmio(address, size, value);
         settle();
+    }
+
+    /** Reads within one page as a CPU does: straight from RAM, ROM or a device's RAM, and else from a device. */
+    public long load(long address, int size) {
+        long host = bus().hostAddress(address & -SystemBus.PAGE_SIZE, false);
+        if (host == SystemBus.NOT_RAM) {
+            return readMmio(address, size);
+        }
+        byte[] bytes = new byte[Long.BYTES];
+        if (host != SystemBus.ZERO_PAGE) {
+            MemorySegment.ofArray(bytes).copyFrom(inPage(host, address, size));
+        }
+        return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getLong();
+    }
+
+    /** Writes within one page as a CPU does. */
+    public void store(long address, int size, long value) {
+        long host = bus().hostAddress(address & -SystemBus.PAGE_SIZE, true);
+        if (host == SystemBus.NOT_RAM) {
+            writeMmio(address, size, value);
+        } else {
+            ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+            inPage(host, address, size)
+                    .copyFrom(MemorySegment.ofBuffer(bytes.putLong(0, value).limit(size)));
+        }
     }
 
     /** The machine exactly as an engine sees it. Nothing settles after a call. */
@@ -342,6 +370,12 @@ public final class Bench implements AutoCloseable {
         if (!left.isEmpty()) {
             throw new AssertionError("left behind: " + String.join(", ", left));
         }
+    }
+
+    private static MemorySegment inPage(long host, long address, int size) {
+        return MemorySegment.ofAddress(host)
+                .reinterpret(SystemBus.PAGE_SIZE)
+                .asSlice(address % SystemBus.PAGE_SIZE, size);
     }
 
     private static void runJobs(VirtualMachine machine) {

@@ -17,4 +17,10 @@ public interface BenchCpu {
 
     /** The writes to {@linkplain SystemBus#watchWrites watched} pages since the last call. */
     List<MemoryRange> takeWatchedWrites();
+
+    /** The ranges whose host addresses it was told to forget since the last call. */
+    List<MemoryRange> takeForgotten();
+
+    /** The ranges at which something else has come to be since the last call. */
+    List<MemoryRange> takeMapChanges();
 }

@@ -44,6 +44,8 @@ final class IdleEngine implements Engine {
     static class IdleCpu implements Cpu, BenchCpu {
         private final Recording<String> signals = new Recording<>();
         private final Recording<MemoryRange> watchedWrites = new Recording<>();
+        private final Recording<MemoryRange> forgotten = new Recording<>();
+        private final Recording<MemoryRange> mapChanges = new Recording<>();
         private volatile boolean interruptPending;
         private CpuState state = new CpuState();
 
@@ -60,6 +62,16 @@ final class IdleEngine implements Engine {
         @Override
         public List<MemoryRange> takeWatchedWrites() {
             return watchedWrites.take();
+        }
+
+        @Override
+        public List<MemoryRange> takeForgotten() {
+            return forgotten.take();
+        }
+
+        @Override
+        public List<MemoryRange> takeMapChanges() {
+            return mapChanges.take();
         }
 
         @Override
@@ -106,10 +118,14 @@ final class IdleEngine implements Engine {
         }
 
         @Override
-        public void forgetHostAddresses(long address, long size) {}
+        public void forgetHostAddresses(long address, long size) {
+            forgotten.add(new MemoryRange(address, size));
+        }
 
         @Override
-        public void memoryMapChanged(long address, long size) {}
+        public void memoryMapChanged(long address, long size) {
+            mapChanges.add(new MemoryRange(address, size));
+        }
 
         @Override
         public void watchedMemoryWritten(long address, long size) {

@@ -1,6 +1,8 @@
 package org.backplane.bench;
 
+import java.lang.foreign.MemorySegment;
 import java.lang.ref.WeakReference;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -10,14 +12,19 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import java.util.zip.CRC32C;
 import org.backplane.api.board.PciInterruptRouter;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.device.Device;
+import org.backplane.api.device.DeviceRam;
 import org.backplane.api.device.DeviceType;
 import org.backplane.api.machine.DeviceReport;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.serial.SerialConnector;
 import org.backplane.api.state.State;
+import org.backplane.core.gmm.GuestRam;
+import org.backplane.core.gmm.MemoryImage;
+import org.backplane.core.machine.VirtualMachine;
 import org.backplane.core.state.StateReader;
 import org.backplane.core.state.StateWriter;
 import org.jspecify.annotations.Nullable;
@@ -125,7 +132,28 @@ final class Subject implements AutoCloseable {
     Object everything() {
         byte[] ram = new byte[WATCHED_RAM];
         bench.memory().read(0, ram, 0, ram.length);
-        return List.of(bench.snapshot(name), "RAM with hash " + Arrays.hashCode(ram));
+        return List.of(
+                bench.snapshot(name),
+                "RAM with hash " + Arrays.hashCode(ram),
+                "its own RAM with hash " + hashOfDeviceRam());
+    }
+
+    /** The machine keeps a device's RAM, and its ROM, above the guest's. */
+    private long hashOfDeviceRam() {
+        GuestRam ram = ((VirtualMachine) bench.machine()).chassis().ram;
+        byte[] bytes = new byte[DeviceRam.PAGE_SIZE];
+        CRC32C hash = new CRC32C();
+        try (MemoryImage image = ram.capture()) {
+            for (long page = image.nextPresent(ram.ranges().getFirst().end());
+                    page >= 0;
+                    page = image.nextPresent(page + bytes.length)) {
+                if (image.read(page, MemorySegment.ofArray(bytes))) {
+                    hash.update(ByteBuffer.allocate(Long.BYTES).putLong(0, page));
+                    hash.update(bytes);
+                }
+            }
+        }
+        return hash.getValue();
     }
 
     @Override

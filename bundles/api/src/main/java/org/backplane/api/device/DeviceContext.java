@@ -19,7 +19,10 @@ public interface DeviceContext extends InstanceContext {
     /** Answers {@code count} I/O ports wherever the device puts them, which it does again after a reset or a restore. */
     MovablePorts movablePorts(int count, IoHandler handler);
 
-    /** Answers a fixed range of physical addresses. The handler sees offsets from {@code address}. */
+    /**
+     * Answers a fixed range of physical addresses. The handler sees offsets from {@code address}. The range may not lie in
+     * RAM, except as whole pages from 0xa0000 to 0xbffff, where it hides the RAM from the CPU.
+     */
     void mmio(long address, long size, IoHandler handler);
 
     /** A wire to ISA interrupt {@code irq}, 0 to 15. Wires to the same input are ORed. */

@@ -21,6 +21,9 @@ public interface PciFunction {
     /** A 64-bit memory BAR, which also takes the next index. */
     PciFunction memoryBar64(int index, long size, boolean prefetchable, IoHandler handler);
 
+    /** A 32-bit prefetchable BAR with RAM behind it. The size is a power of two from 4 KiB to 512 MiB. */
+    DeviceRam ramBar(int index, long size);
+
     /** An I/O BAR. The size is a power of two from 4 to 256. */
     PciFunction ioBar(int index, int size, IoHandler handler);
 

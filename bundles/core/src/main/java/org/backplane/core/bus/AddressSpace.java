@@ -1,9 +1,13 @@
 package org.backplane.core.bus;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The ports or the physical addresses of a machine. An access takes no lock but that of the device that answers. */
@@ -24,6 +28,7 @@ public final class AddressSpace {
     }
 
     private final List<Mapping> mappings = new ArrayList<>();
+    private final Map<Mapping, Consumer<Boolean>> observers = new HashMap<>();
 
     /** Sorted, and without the mappings that earlier ones hide. */
     private volatile Mapping[] visible = {};
@@ -33,9 +38,16 @@ public final class AddressSpace {
         publish();
     }
 
+    /** Adds a mapping whose owner hears whenever it comes into view or goes out of it. */
+    public synchronized void add(Mapping mapping, Consumer<Boolean> onVisibility) {
+        observers.put(mapping, onVisibility);
+        add(mapping);
+    }
+
     public synchronized void remove(Mapping mapping) {
         mappings.remove(mapping);
         publish();
+        observers.remove(mapping);
     }
 
     /** The other device whose fixed range a mapping would overlap. */
@@ -131,7 +143,19 @@ public final class AddressSpace {
             }
         }
         shown.sort(Comparator.comparingLong(Mapping::first));
+        List<Mapping> before = Arrays.asList(visible);
         visible = shown.toArray(new Mapping[0]);
+        // In this order, a successor's mapping leaves no gap.
+        tellObservers(shown, before, true);
+        tellObservers(before, shown, false);
+    }
+
+    private void tellObservers(List<Mapping> among, List<Mapping> except, boolean isVisible) {
+        observers.forEach((mapping, observer) -> {
+            if (among.contains(mapping) && !except.contains(mapping)) {
+                observer.accept(isVisible);
+            }
+        });
     }
 
     private static boolean overlapsAny(Mapping mapping, List<Mapping> others) {

@@ -16,11 +16,22 @@ public final class Dma implements GuestMemory {
     private static final ValueLayout.OfInt INT = ValueLayout.JAVA_INT.withOrder(ByteOrder.LITTLE_ENDIAN);
     private static final ValueLayout.OfLong LONG = ValueLayout.JAVA_LONG.withOrder(ByteOrder.LITTLE_ENDIAN);
 
+    /** Which addresses of the map a transfer may touch. */
+    interface Reach {
+        boolean includes(long address, boolean forWriting);
+    }
+
     private final GuestRam ram;
+    private final Reach reach;
     private final PageMap map;
 
     public Dma(GuestRam ram) {
+        this(ram, ram::isReachable);
+    }
+
+    Dma(GuestRam ram, Reach reach) {
         this.ram = ram;
+        this.reach = reach;
         this.map = ram.map;
     }
 
@@ -129,7 +140,7 @@ public final class Dma implements GuestMemory {
 
     /** Makes a page ready, and returns the stamp of a lock that keeps it so, or 0 if there is no memory to reach. */
     private long pin(long address, boolean forWriting) {
-        if (!ram.isReachable(address, forWriting)) {
+        if (!reach.includes(address, forWriting)) {
             return 0;
         }
         long stamp = map.lock.readLock();

@@ -18,10 +18,12 @@ import org.backplane.api.state.StateTree;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A machine's RAM and ROM. A page is the zero page until it is first written, and a shared page is copied when it is.
- * Pages are named by their guest physical addresses. Any thread may call any method.
+ * A machine's RAM and ROM, and the RAM of its devices. A page is the zero page until it is first written, and a shared page is copied when it is.
+ * Pages are named by their guest physical addresses, or their {@linkplain DevicePages homes}. Any thread may call any method.
  */
 public final class GuestRam {
+    public final DevicePages devicePages = new DevicePages(this);
+
     final PageMap map;
     final Layout layout;
     final Tenant tenant;
@@ -42,7 +44,7 @@ public final class GuestRam {
         this.settings = settings;
         this.tenant = tenant;
         this.layout = new Layout(settings.size());
-        this.map = gmm.newMap(layout.end(), settings.pageFusion(), tenant::forgetHostAddresses);
+        this.map = gmm.newMap(layout.end(), settings.pageFusion(), this::forget);
         this.handy = new HandyPages(pool, () -> gmm.overcommit.mayTake(this, Pages.bytes(HandyPages.BATCH)));
         this.ballooning = new Ballooning(this, gmm::pagesFreed);
     }
@@ -66,8 +68,9 @@ public final class GuestRam {
     }
 
     /** See {@link SystemBus#hostAddress}. A page that is ready takes no lock. */
-    public long hostAddress(long page, boolean forWriting) {
-        if (!isReachable(page, forWriting)) {
+    public long hostAddress(long guestPage, boolean forWriting) {
+        long page = seenByCpus(guestPage, forWriting);
+        if (page < 0) {
             return NOT_RAM;
         }
         long stamp = map.lock.tryOptimisticRead();
@@ -85,8 +88,9 @@ public final class GuestRam {
     }
 
     /** See {@link SystemBus#watchWrites}. */
-    public void watch(long page, boolean watch) {
-        if (layout.isMemory(page)) {
+    public void watch(long guestPage, boolean watch) {
+        long page = seenByCpus(guestPage, false);
+        if (page >= 0) {
             int number = Pages.numberOf(page);
             map.writing(
                     () -> map.set(number, watch ? map.get(number) | Entry.WATCHED : map.get(number) & ~Entry.WATCHED));
@@ -147,7 +151,11 @@ public final class GuestRam {
     }
 
     public WriteMonitor monitorWrites() {
-        return map.computeWriting(() -> new WriteMonitor(map, monitors));
+        return monitorWrites(0, map.end());
+    }
+
+    WriteMonitor monitorWrites(int from, int to) {
+        return map.computeWriting(() -> new WriteMonitor(map, monitors, from, to));
     }
 
     /** Copies a page without loading it, and returns whether it holds something other than zeros. */
@@ -203,6 +211,11 @@ public final class GuestRam {
         return layout.isRam(address) || (!forWriting && layout.isRom(address));
     }
 
+    /** The ROM and the RAM of its devices. */
+    long fixedBytes() {
+        return layout.romBytes() + devicePages.bytes();
+    }
+
     boolean isClosed() {
         return closed;
     }
@@ -230,7 +243,7 @@ public final class GuestRam {
     /** After a write by something other than a CPU. Call with either lock. */
     void announce(int entry, long address, long size) {
         if (Entry.has(entry, Entry.WATCHED)) {
-            tenant.watchedMemoryWritten(address, size);
+            devicePages.translate(address, size, tenant::watchedMemoryWritten);
         }
     }
 
@@ -250,6 +263,21 @@ public final class GuestRam {
     /** Returns the handy pages to the pool. */
     void trim() {
         map.writing(handy::giveBack);
+    }
+
+    /** The page of the map that the CPUs have at an address, or -1. RAM and ROM hide a BAR that is put over them. */
+    private long seenByCpus(long page, boolean forWriting) {
+        if (layout.isRam(page)) {
+            return layout.isCovered(page) ? -1 : page;
+        }
+        if (layout.isRom(page)) {
+            return forWriting ? -1 : page;
+        }
+        return devicePages.homeOf(page);
+    }
+
+    private void forget(long address, long size) {
+        devicePages.translate(address, size, tenant::forgetHostAddresses);
     }
 
     private void replaceAll(Runnable fill) {

@@ -13,6 +13,14 @@ final class Layout {
 
     private static final long ROM_BASE = HIGH_BASE - (16 << 20);
 
+    /** See {@link DevicePages}. */
+    static final MemoryRange DEVICE_HOMES = new MemoryRange(LOW_LIMIT, ROM_BASE - LOW_LIMIT);
+
+    static final MemoryRange VIDEO_WINDOW = new MemoryRange(0xa_0000, 0x2_0000);
+
+    /** The parts of the video window in which a device answers the CPUs. Like a ROM, one may stand twice. */
+    final List<MemoryRange> covers = new CopyOnWriteArrayList<>();
+
     private final long lowEnd;
     private final long highEnd;
 
@@ -44,20 +52,16 @@ final class Layout {
     }
 
     boolean isRom(long address) {
-        if (roms.isEmpty()) {
-            return false;
-        }
-        for (MemoryRange rom : roms) {
-            if (address >= rom.address() && address < rom.end()) {
-                return true;
-            }
-        }
-        return false;
+        return address >= ROM_BASE && isInAny(roms, address);
     }
 
-    /** Whether a page can be kept there. That of a ROM may arrive before its device does. */
+    boolean isCovered(long address) {
+        return address >= VIDEO_WINDOW.address() && address < VIDEO_WINDOW.end() && isInAny(covers, address);
+    }
+
+    /** Whether a page can be kept there. That of a ROM, or of a device's RAM, may arrive before its device does. */
     boolean isMemory(long address) {
-        return isRam(address) || (address >= ROM_BASE && address < HIGH_BASE);
+        return isRam(address) || (address >= LOW_LIMIT && address < HIGH_BASE);
     }
 
     /** @throws BadInputException if no ROM can be there */
@@ -103,6 +107,15 @@ final class Layout {
                 action.accept(from, to);
             }
         }
+    }
+
+    private static boolean isInAny(List<MemoryRange> ranges, long address) {
+        for (MemoryRange range : ranges) {
+            if (address >= range.address() && address < range.end()) {
+                return true;
+            }
+        }
+        return false;
     }
 
     interface PageRange {

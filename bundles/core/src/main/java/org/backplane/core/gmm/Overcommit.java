@@ -96,7 +96,7 @@ final class Overcommit {
     long reserved() {
         long sum = 0;
         for (GuestRam ram : machines) {
-            Reservation all = Reservation.of(ram.settings, ram.settings.overcommit() ? 0 : ram.layout.romBytes());
+            Reservation all = Reservation.of(ram.settings, ram.settings.overcommit() ? 0 : ram.fixedBytes());
             sum += ram.settings.overcommit() ? all.shadow() : all.total() - ram.residentBytes();
         }
         return sum;

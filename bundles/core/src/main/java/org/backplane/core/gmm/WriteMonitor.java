@@ -3,30 +3,42 @@ package org.backplane.core.gmm;
 import java.util.BitSet;
 import java.util.List;
 
-/** Collects the pages of a machine that change, whoever changes them. Several may be open at once. */
+/** Collects the pages in a range that change, whoever changes them. Several may be open at once. */
 public final class WriteMonitor implements AutoCloseable {
     private final PageMap map;
     private final List<WriteMonitor> open;
+    private final int from;
+    private final int to;
     private BitSet dirty = new BitSet();
+    private volatile boolean isClean = true;
 
     /** Call with the write lock. */
-    WriteMonitor(PageMap map, List<WriteMonitor> open) {
+    WriteMonitor(PageMap map, List<WriteMonitor> open, int from, int to) {
         this.map = map;
         this.open = open;
-        map.forEach(Entry.CONTENTS, this::mark);
+        this.from = from;
+        this.to = to;
+        map.forEach(from, to, Entry.CONTENTS, this::mark);
         open.add(this);
     }
 
     /**
-     * The numbers of the pages that may have changed since the last call, or at the first call of all that are present. A
-     * write that a later read of the page does not see is reported by the next call.
+     * The pages that may have changed since the last call, or at the first call of all that are present, numbered from the
+     * start of the range. A write that a later read of the page does not see is reported by the next call.
      */
     public BitSet takeDirty() {
+        if (isClean) {
+            return new BitSet();
+        }
         return map.computeWriting(() -> {
             BitSet taken = dirty;
             dirty = new BitSet();
-            map.forget(0, map.end());
-            map.forEach(Entry.WRITABLE, number -> map.set(number, map.get(number) & ~Entry.WRITABLE));
+            isClean = true;
+            // No other page is writable.
+            int first = from + Math.max(0, taken.nextSetBit(0));
+            int end = from + taken.length();
+            map.forget(first, end);
+            map.forEach(first, end, Entry.WRITABLE, number -> map.set(number, map.get(number) & ~Entry.WRITABLE));
             return taken;
         });
     }
@@ -41,6 +53,9 @@ public final class WriteMonitor implements AutoCloseable {
     }
 
     void mark(int number) {
-        dirty.set(number);
+        if (number >= from && number < to) {
+            dirty.set(number - from);
+            isClean = false;
+        }
     }
 }

@@ -2,8 +2,10 @@ package org.backplane.core.pci;
 
 import java.util.Locale;
 import org.backplane.api.config.Sizes;
+import org.backplane.api.device.DeviceRam;
 import org.backplane.core.bus.AddressSpace;
 import org.backplane.core.bus.Region;
+import org.backplane.core.gmm.DeviceBlock;
 import org.jspecify.annotations.Nullable;
 
 /** A base address register, and the place on a bus that follows from it. */
@@ -12,6 +14,7 @@ final class Bar {
     enum Kind {
         IO(0x1, 4, 256),
         MEMORY_32(0x0, 16, 1L << 31),
+        RAM(0x8, DeviceRam.PAGE_SIZE, 1L << 31),
         MEMORY_64(0x4, 16, 1L << 40),
         PREFETCHABLE_64(0xc, 16, 1L << 40);
 
@@ -26,7 +29,7 @@ final class Bar {
         }
 
         int registers() {
-            return this == IO || this == MEMORY_32 ? 1 : 2;
+            return this == MEMORY_64 || this == PREFETCHABLE_64 ? 2 : 1;
         }
     }
 
@@ -40,6 +43,7 @@ final class Bar {
     private final Region region;
     private final ConfigSpace config;
     private final AddressSpace space;
+    private @Nullable DeviceBlock ram;
     private AddressSpace.@Nullable Mapping mapping;
 
     Bar(String owner, int index, Kind kind, Region region, ConfigSpace config, RootBus bus) {
@@ -58,11 +62,20 @@ final class Bar {
         config.allow(offset(), width(), -size);
     }
 
+    /** Has the CPUs reach RAM directly while the BAR is in view. Its handler then sees none of their accesses. */
+    synchronized void backWith(DeviceBlock block) {
+        ram = block;
+    }
+
+    long address() {
+        return config.get(offset(), width()) & -region.size();
+    }
+
     /** Follows the register, and the command's bits for the two spaces. */
     synchronized void update(boolean ioEnabled, boolean memoryEnabled) {
-        long address = config.get(offset(), width()) & -region.size();
+        long address = address();
         // Zero is unassigned, and the very top is where a BAR lies while the guest finds out its size.
-        long limit = kind == Kind.IO ? PORTS + 1 : kind == Kind.MEMORY_32 ? ADDRESSES_32 : ADDRESSES_64;
+        long limit = kind == Kind.IO ? PORTS + 1 : kind.registers() == 1 ? ADDRESSES_32 : ADDRESSES_64;
         boolean decoded =
                 (kind == Kind.IO ? ioEnabled : memoryEnabled) && address > 0 && address < limit - region.size();
         if (mapping != null && (!decoded || mapping.first() != address)) {
@@ -71,7 +84,18 @@ final class Bar {
         }
         if (decoded && mapping == null) {
             mapping = new AddressSpace.Mapping(owner, address, region, false);
-            space.add(mapping);
+            DeviceBlock block = ram;
+            if (block == null) {
+                space.add(mapping);
+            } else {
+                space.add(mapping, visible -> {
+                    if (visible) {
+                        block.show(address);
+                    } else {
+                        block.hide();
+                    }
+                });
+            }
         }
     }
 
@@ -83,7 +107,11 @@ final class Bar {
     synchronized String describe() {
         String where = mapping == null ? "unmapped" : "at 0x" + Long.toHexString(mapping.first());
         return "bar%d %s %s %s"
-                .formatted(index, kind == Kind.IO ? "ports" : "mmio", Sizes.format(region.size()), where);
+                .formatted(
+                        index,
+                        kind == Kind.IO ? "ports" : kind == Kind.RAM ? "ram" : "mmio",
+                        Sizes.format(region.size()),
+                        where);
     }
 
     private int offset() {

@@ -8,7 +8,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
+import org.backplane.api.device.DeviceRam;
 import org.backplane.api.device.GuestMemory;
 import org.backplane.api.device.InterruptLine;
 import org.backplane.api.device.IoHandler;
@@ -20,6 +22,7 @@ import org.backplane.core.bus.Resource;
 import org.backplane.core.bus.Wire;
 import org.backplane.core.gate.Gate;
 import org.backplane.core.gate.Section;
+import org.backplane.core.gmm.DeviceBlock;
 import org.backplane.core.state.StateException;
 import org.jspecify.annotations.Nullable;
 
@@ -44,7 +47,31 @@ public final class BusFunction implements PciFunction, Resource {
         }
     }
 
+    /** Takes the RAM behind a BAR, as a resource of the function's device. */
+    public interface RamSource {
+        DeviceBlock take(int index, long size, LongSupplier bar);
+    }
+
+    /** For an access that reaches a RAM BAR by way of the bus. */
+    private record RamHandler(DeviceRam ram) implements IoHandler {
+        @Override
+        public long read(long offset, int size) {
+            return ram.read(offset, size);
+        }
+
+        @Override
+        public void write(long offset, int size, long value) {
+            ram.write(offset, size, value);
+        }
+
+        @Override
+        public int maxSize() {
+            return Long.BYTES;
+        }
+    }
+
     private final RootBus bus;
+    private final RamSource ramSource;
     private final PciAddress address;
     private final String owner;
     private final Gate gate;
@@ -62,7 +89,15 @@ public final class BusFunction implements PciFunction, Resource {
     private boolean released;
 
     public BusFunction(
-            RootBus bus, PciAddress address, String owner, Gate gate, Consumer<String> mistakes, int vendor, int id) {
+            RootBus bus,
+            PciAddress address,
+            String owner,
+            Gate gate,
+            Consumer<String> mistakes,
+            RamSource ramSource,
+            int vendor,
+            int id) {
+        this.ramSource = ramSource;
         this.bus = bus;
         this.address = address;
         this.owner = owner;
@@ -108,6 +143,15 @@ public final class BusFunction implements PciFunction, Resource {
     @Override
     public PciFunction memoryBar64(int index, long size, boolean prefetchable, IoHandler handler) {
         return addBar(index, prefetchable ? Bar.Kind.PREFETCHABLE_64 : Bar.Kind.MEMORY_64, size, handler);
+    }
+
+    @Override
+    public DeviceRam ramBar(int index, long size) {
+        int position = bars.size();
+        DeviceBlock block = ramSource.take(index, size, () -> bars.get(position).address());
+        addBar(index, Bar.Kind.RAM, size, new RamHandler(block));
+        bars.getLast().backWith(block);
+        return block;
     }
 
     @Override

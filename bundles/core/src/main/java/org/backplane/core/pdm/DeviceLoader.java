@@ -34,6 +34,7 @@ public final class DeviceLoader implements AutoCloseable {
         this.catalog = catalog;
         this.devices = devices;
         this.notifier = new Notifier(chassis);
+        chassis.ram.devicePages.keepUnclaimed();
     }
 
     /** Takes all devices away, to make room for {@code next}. Those that have no like there hear of a power-off. */
@@ -105,6 +106,7 @@ public final class DeviceLoader implements AutoCloseable {
     @Override
     public void close() {
         retired.forEach(slot -> slot.current().releaseRest());
+        chassis.ram.devicePages.freeUnclaimed();
     }
 
     private void place(StoredInstance stored) {

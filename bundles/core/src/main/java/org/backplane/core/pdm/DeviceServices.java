@@ -26,6 +26,8 @@ import org.backplane.core.bus.FixedRange;
 import org.backplane.core.bus.MovableRange;
 import org.backplane.core.bus.Region;
 import org.backplane.core.bus.Resource;
+import org.backplane.core.gmm.DeviceBlock;
+import org.backplane.core.gmm.RamCover;
 import org.backplane.core.gmm.RomRange;
 import org.backplane.core.pci.BusFunction;
 import org.backplane.core.tools.BalloonResource;
@@ -79,7 +81,8 @@ final class DeviceServices extends InstanceServices implements DeviceContext {
             throw new BadInputException("0x%x bytes at 0x%x are no range of addresses".formatted(size, address));
         }
         if (chassis.ram.ranges().stream().anyMatch(ram -> address < ram.end() && ram.address() < address + size)) {
-            throw new BadInputException("its registers at 0x%x would lie in RAM".formatted(address));
+            RamCover cover = new RamCover(chassis.ram, new MemoryRange(address, size));
+            incarnation.takeAnother("cover of RAM", () -> cover);
         }
         takeRange("mmio", chassis.mmio, address, size, handler);
     }
@@ -111,10 +114,15 @@ final class DeviceServices extends InstanceServices implements DeviceContext {
     @Override
     public PciFunction pci(int vendorId, int deviceId) {
         int index = incarnation.resources(BusFunction.class).size();
+        BusFunction.RamSource ram = (bar, size, address) -> {
+            String resource = "RAM of BAR %d.%d".formatted(index, bar);
+            return incarnation.take(
+                    resource, () -> new DeviceBlock(chassis.ram, name() + " " + resource, size, address));
+        };
         return incarnation.take(
                 "PCI function " + index,
                 () -> new BusFunction(
-                        chassis.pci, slot.claimFunction(index), name(), gate, slot.guestLog, vendorId, deviceId));
+                        chassis.pci, slot.claimFunction(index), name(), gate, slot.guestLog, ram, vendorId, deviceId));
     }
 
     @Override
