@@ -16,6 +16,8 @@ import org.backplane.api.pdm.Offers;
  * watch while another gives input. Use it from outside all critical sections.
  */
 public final class Seat {
+    private static final int MAX_USAGE = 0xff;
+
     private final Offers offers;
     private final Screen screen;
     private final Picture picture = new Picture();
@@ -25,7 +27,7 @@ public final class Seat {
     private boolean hasPointed;
     private int lastX;
     private int lastY;
-    private int lastButtons;
+    private int buttonsDown;
 
     /** A seat at any screen, such as the one above a driver in a display chain. */
     public Seat(Offers offers, Screen screen) {
@@ -72,14 +74,20 @@ public final class Seat {
         return changed;
     }
 
+    /** The keyboard that {@link #key} would use now. */
+    public Optional<Keyboard> keyboard() {
+        return offers.of(Keyboard.class).stream().filter(Keyboard::isActive).findFirst();
+    }
+
     /** See {@link Keyboard#key}. It also returns false if the guest listens to no keyboard. */
     public synchronized boolean key(int usage, boolean down) {
-        boolean taken = offers.of(Keyboard.class).stream()
-                .filter(Keyboard::isActive)
-                .findFirst()
-                .map(keyboard -> keyboard.key(usage, down))
-                .orElse(false);
-        keysDown.set(usage, taken ? down : keysDown.get(usage));
+        if (usage < 0 || usage > MAX_USAGE) {
+            return true;
+        }
+        boolean taken = keyboard().filter(keyboard -> keyboard.key(usage, down)).isPresent();
+        if (taken) {
+            keysDown.set(usage, down);
+        }
         return taken;
     }
 
@@ -90,22 +98,33 @@ public final class Seat {
      * @param wheel notches away from the user
      */
     public synchronized void point(int x, int y, int buttons, int wheel) {
-        List<Pointer> pointers = offers.of(Pointer.class);
-        if (!hasPointed || x != lastX || y != lastY) {
-            Area span = bounds;
-            boolean placed =
-                    tryEach(pointers, pointer -> pointer.moveTo(scale(x, span.width()), scale(y, span.height())));
-            if (!placed && hasPointed) {
-                tryEach(pointers, pointer -> pointer.moveBy(x - lastX, y - lastY));
-            }
-        }
-        if (buttons != lastButtons || wheel != 0) {
-            tryEach(pointers, pointer -> pointer.press(buttons, wheel));
+        // Also if this seat has not moved, since another may have.
+        if (!moveTo(x, y) && hasPointed && (x != lastX || y != lastY)) {
+            moveBy(x - lastX, y - lastY);
         }
         hasPointed = true;
         lastX = x;
         lastY = y;
-        lastButtons = buttons;
+        if (buttons != buttonsDown || wheel != 0) {
+            press(buttons, wheel);
+        }
+    }
+
+    /** Puts the pointer on a pixel of the picture. Returns false if the guest listens to no device that can. */
+    public boolean moveTo(int x, int y) {
+        Area span = bounds;
+        return !span.isEmpty() && tryEach(pointer -> pointer.moveTo(scale(x, span.width()), scale(y, span.height())));
+    }
+
+    /** See {@link Pointer#moveBy}. */
+    public boolean moveBy(int x, int y) {
+        return tryEach(pointer -> pointer.moveBy(x, y));
+    }
+
+    /** See {@link Pointer#press}. */
+    public synchronized boolean press(int buttons, int wheel) {
+        buttonsDown = buttons;
+        return tryEach(pointer -> pointer.press(buttons, wheel));
     }
 
     /** Lets go of all keys and buttons, as a viewer must when it leaves. */
@@ -113,13 +132,13 @@ public final class Seat {
         for (int usage : keysDown.stream().toArray()) {
             key(usage, false);
         }
-        if (lastButtons != 0) {
-            point(lastX, lastY, 0, 0);
+        if (buttonsDown != 0) {
+            press(0, 0);
         }
     }
 
-    private static boolean tryEach(List<Pointer> pointers, Predicate<Pointer> action) {
-        for (Pointer pointer : pointers) {
+    private boolean tryEach(Predicate<Pointer> action) {
+        for (Pointer pointer : offers.of(Pointer.class)) {
             if (action.test(pointer)) {
                 return true;
             }
@@ -129,7 +148,7 @@ public final class Seat {
 
     /** The middle of the pixel, which guests map back to it however they round. */
     private static int scale(int pixel, int size) {
-        return size == 0 ? 0 : Math.clamp((2L * pixel + 1) * (Pointer.MAX + 1) / (2L * size), 0, Pointer.MAX);
+        return Math.clamp((2L * pixel + 1) * (Pointer.MAX + 1) / (2L * size), 0, Pointer.MAX);
     }
 
     private void hide(Area area, List<Area> shown) {

@@ -9,4 +9,9 @@ import org.osgi.annotation.versioning.ConsumerType;
 public interface VisibleRegions {
     /** Empty while the whole screen is to be shown. */
     Optional<List<Area>> visibleRegions();
+
+    /** Asks the guest to report its windows, or shows all again. Returns false if it has no program that would report. */
+    default boolean requestSeamless(boolean on) {
+        return false;
+    }
 }

@@ -12,7 +12,13 @@ public interface Keyboard {
      * Presses or lets go of a key. Pressing one that is down repeats it.
      *
      * @param usage the key's number on the keyboard page of USB's HID usage tables, such as 4 for A
-     * @return false if the guest has yet to read earlier keys, so that there is no room
+     * @return false if the guest has yet to read earlier keys, so that there is no room. A key that the keyboard lacks is
+     *     taken, and does nothing.
      */
     boolean key(int usage, boolean down);
+
+    /** Whether the guest has yet to read a key. */
+    default boolean hasUnread() {
+        return false;
+    }
 }

@@ -33,4 +33,9 @@ public interface Pointer {
     default boolean press(int buttons, int wheel) {
         return false;
     }
+
+    /** Whether the guest has yet to read a move or a press. */
+    default boolean hasUnread() {
+        return false;
+    }
 }

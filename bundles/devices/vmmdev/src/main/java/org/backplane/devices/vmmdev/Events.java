@@ -7,7 +7,9 @@ import org.backplane.api.state.State;
 final class Events {
     static final int HGCM = 1 << 1;
     static final int RESTORED = 1 << 4;
+    static final int SEAMLESS_MODE_CHANGE_REQUEST = 1 << 5;
     static final int BALLOON_CHANGE_REQUEST = 1 << 6;
+    static final int MOUSE_POSITION_CHANGED = 1 << 9;
 
     private static final int ACKNOWLEDGE_EVENTS = 41;
     private static final int CTL_GUEST_FILTER_MASK = 42;

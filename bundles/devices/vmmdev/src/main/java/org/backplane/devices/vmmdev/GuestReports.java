@@ -20,6 +20,7 @@ final class GuestReports {
     private static final int NAME_SIZE = 128;
     private static final int FACILITY_DRIVER = 20;
     private static final int STATUS_ACTIVE = 50;
+    private static final int SUPPORTS_SEAMLESS = 1;
     private static final List<String> CAPABILITIES = List.of("seamless", "window-mapping", "graphics");
 
     static final class Latest implements State {
@@ -32,6 +33,7 @@ final class GuestReports {
     private final Latest latest;
     private final List<Runnable> onStart = new ArrayList<>();
     private final List<Consumer<Boolean>> onActivity = new ArrayList<>();
+    private final List<Runnable> onCapabilities = new ArrayList<>();
 
     GuestReports(DeviceContext context, Latest latest, Requests requests) {
         this.latest = latest;
@@ -45,11 +47,11 @@ final class GuestReports {
                 setActive(request.getInt(4) == STATUS_ACTIVE);
             }
         });
-        requests.answer(REPORT_GUEST_CAPABILITIES, 4, request -> latest.capabilities = request.getInt(0));
+        requests.answer(REPORT_GUEST_CAPABILITIES, 4, request -> setCapabilities(request.getInt(0)));
         requests.answer(
                 SET_GUEST_CAPABILITIES,
                 8,
-                request -> latest.capabilities = (latest.capabilities | request.getInt(0)) & ~request.getInt(4));
+                request -> setCapabilities((latest.capabilities | request.getInt(0)) & ~request.getInt(4)));
         context.info("driver", () -> latest.active ? ("active " + latest.version).strip() : "none");
         context.info("capabilities", this::capabilities);
     }
@@ -62,6 +64,20 @@ final class GuestReports {
     /** The driver has become ready for work, or has ceased to be. */
     void onDriverActivity(Consumer<Boolean> listener) {
         onActivity.add(listener);
+    }
+
+    /** The guest has said what its programs can do, which may be the same as before. */
+    void onCapabilities(Runnable listener) {
+        onCapabilities.add(listener);
+    }
+
+    boolean supportsSeamless() {
+        return (latest.capabilities & SUPPORTS_SEAMLESS) != 0;
+    }
+
+    private void setCapabilities(int capabilities) {
+        latest.capabilities = capabilities;
+        onCapabilities.forEach(Runnable::run);
     }
 
     private int start(Request request) {

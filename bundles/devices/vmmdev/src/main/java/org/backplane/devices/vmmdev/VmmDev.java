@@ -11,8 +11,6 @@ import org.backplane.api.state.State;
  * finds the answer in its place.
  */
 final class VmmDev implements Device {
-    private static final int GET_MOUSE_STATUS = 1;
-    private static final int SET_MOUSE_STATUS = 2;
     private static final int GET_HOST_VERSION = 4;
     private static final int GET_HOST_TIME = 10;
     private static final int GET_HYPERVISOR_INFO = 20;
@@ -30,6 +28,8 @@ final class VmmDev implements Device {
         final Heartbeat.Pulse heartbeat = new Heartbeat.Pulse();
         final ChunkBalloon.Size balloon = new ChunkBalloon.Size();
         final Hgcm.Ledger hgcm = new Hgcm.Ledger();
+        final AbsolutePointer.Position pointer = new AbsolutePointer.Position();
+        final Seamless.Windows seamless = new Seamless.Windows();
     }
 
     private final Card card = new Card();
@@ -46,6 +46,8 @@ final class VmmDev implements Device {
         GuestLog.plugIn(context, card.log, requests);
         Heartbeat.plugIn(context, card.heartbeat, requests, guest);
         ChunkBalloon.plugIn(context, card.balloon, requests, guest, events);
+        AbsolutePointer.plugIn(context, card.pointer, requests, guest, events);
+        Seamless.plugIn(context, card.seamless, requests, guest, events);
 
         requests.answer(
                 GET_HOST_VERSION,
@@ -57,8 +59,6 @@ final class VmmDev implements Device {
         requests.answer(GET_HOST_TIME, 8, request -> request.set(0, 8, System.currentTimeMillis()));
         // The hypervisor needs no room in the guest's address space.
         requests.answer(GET_HYPERVISOR_INFO, 8, request -> request.set(0, 8, 0));
-        requests.answer(GET_MOUSE_STATUS, 12, request -> request.set(0, 4, 0).set(4, 8, 0));
-        requests.answer(SET_MOUSE_STATUS, 12, _ -> {});
 
         pci.ioBar(0, 32, Registers.of(32).writeOnly(0, "request", requests::perform));
         pci.memoryBar(1, EventPage.SIZE, new EventPage(events));

@@ -5,6 +5,8 @@ import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceContext;
 import org.backplane.api.device.InterruptLine;
 import org.backplane.api.device.Registers;
+import org.backplane.api.input.Keyboard;
+import org.backplane.api.input.Pointer;
 import org.backplane.api.state.State;
 
 /**
@@ -48,8 +50,8 @@ final class KeyboardController implements Device {
     private static final int PULSE_OUTPUT_PORT = 0xf0;
 
     static final class Controller implements State {
-        final Keyboard keyboard = new Keyboard();
-        final Mouse mouse = new Mouse();
+        final Ps2Keyboard keyboard = new Ps2Keyboard();
+        final Ps2Mouse mouse = new Ps2Mouse();
         final Replies replies = new Replies();
         final Replies repliesAsMouse = new Replies();
 
@@ -89,6 +91,8 @@ final class KeyboardController implements Device {
                 Registers.of(8)
                         .readWrite(0, "status and command", this::readStatus, value -> writeCommand((int) value)));
         context.plugAndPlay("PNP0303");
+        context.offer(Keyboard.class, new Keys());
+        context.offer(Pointer.class, new Mouse());
     }
 
     @Override
@@ -173,11 +177,10 @@ final class KeyboardController implements Device {
                 present(state.replies.take(), 0);
             } else if (!state.repliesAsMouse.isEmpty()) {
                 present(state.repliesAsMouse.take(), STATUS_FROM_MOUSE);
-            } else if (!state.keyboard.replies.isEmpty() && !has(KEYBOARD_DISABLED)) {
-                int reply = state.keyboard.replies.take();
-                present(has(TRANSLATE) ? toScanCodeSet1(reply) : reply, 0);
-            } else if (!state.mouse.replies.isEmpty() && !has(MOUSE_DISABLED)) {
-                present(state.mouse.replies.take(), STATUS_FROM_MOUSE);
+            } else if (state.keyboard.hasOutput() && !has(KEYBOARD_DISABLED)) {
+                present(has(TRANSLATE) ? takeTranslated() : state.keyboard.take(), 0);
+            } else if (state.mouse.hasOutput() && !has(MOUSE_DISABLED)) {
+                present(state.mouse.take(), STATUS_FROM_MOUSE);
             }
         }
         driveInterrupts();
@@ -189,9 +192,8 @@ final class KeyboardController implements Device {
     }
 
     private void driveInterrupts() {
-        int buffer = state.status & (STATUS_OUTPUT_FULL | STATUS_FROM_MOUSE);
-        keyboardIrq.set(buffer == STATUS_OUTPUT_FULL && has(KEYBOARD_INTERRUPT));
-        mouseIrq.set(buffer == (STATUS_OUTPUT_FULL | STATUS_FROM_MOUSE) && has(MOUSE_INTERRUPT));
+        keyboardIrq.set(holdsByteFrom(0) && has(KEYBOARD_INTERRUPT));
+        mouseIrq.set(holdsByteFrom(STATUS_FROM_MOUSE) && has(MOUSE_INTERRUPT));
     }
 
     private boolean has(int option) {
@@ -202,13 +204,62 @@ final class KeyboardController implements Device {
         state.ram[0] = (byte) (on ? state.ram[0] | option : state.ram[0] & ~option);
     }
 
-    /** The controller cannot tell a reply from a key, and these are the replies that are also the codes of keys. */
-    private static int toScanCodeSet1(int reply) {
-        return switch (reply) {
-            case 0x01 -> 0x43;
-            case 0x02, 0x83 -> 0x41;
-            case 0x03 -> 0x3f;
-            default -> reply;
-        };
+    /** The controller cannot tell a reply from a key, and translates both. */
+    private int takeTranslated() {
+        int code = state.keyboard.take();
+        boolean isBreak = code == ScanCodes.BREAK && state.keyboard.hasOutput();
+        return ScanCodes.inSet1(isBreak ? state.keyboard.take() : code, !isBreak);
+    }
+
+    private boolean holdsByteFrom(int source) {
+        return (state.status & (STATUS_OUTPUT_FULL | STATUS_FROM_MOUSE)) == (STATUS_OUTPUT_FULL | source);
+    }
+
+    private final class Keys implements Keyboard {
+        @Override
+        public boolean isActive() {
+            return state.keyboard.isActive();
+        }
+
+        @Override
+        public boolean key(int usage, boolean down) {
+            boolean taken = state.keyboard.key(usage, down);
+            fillOutput();
+            return taken;
+        }
+
+        @Override
+        public boolean hasUnread() {
+            return holdsByteFrom(0) || !state.keyboard.keystrokes.waiting.isEmpty();
+        }
+    }
+
+    private final class Mouse implements Pointer {
+        @Override
+        public boolean moveBy(int x, int y) {
+            return ifActive(() -> state.mouse.gestures.move(x, y));
+        }
+
+        @Override
+        public boolean press(int buttons, int wheel) {
+            return ifActive(() -> state.mouse.press(buttons, wheel));
+        }
+
+        @Override
+        public boolean hasUnread() {
+            return state.mouse.isActive()
+                    && (holdsByteFrom(STATUS_FROM_MOUSE)
+                            || state.mouse.hasOutput()
+                            || !state.mouse.gestures.waiting.isEmpty());
+        }
+
+        private boolean ifActive(Runnable gesture) {
+            if (!state.mouse.isActive()) {
+                return false;
+            }
+            gesture.run();
+            fillOutput();
+            return true;
+        }
     }
 }

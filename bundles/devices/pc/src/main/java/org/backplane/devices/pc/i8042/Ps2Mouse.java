@@ -4,10 +4,11 @@ import static org.backplane.devices.pc.i8042.Replies.ACK;
 import static org.backplane.devices.pc.i8042.Replies.RESEND;
 import static org.backplane.devices.pc.i8042.Replies.SELF_TEST_PASSED;
 
+import org.backplane.api.input.Pointer;
 import org.backplane.api.state.State;
 
-/** The command set of a PS/2 mouse with the IntelliMouse extensions. Nothing moves it. */
-final class Mouse implements State {
+/** The command set of a PS/2 mouse with the IntelliMouse extensions. A count is a pixel, whatever the resolution and scaling. */
+final class Ps2Mouse implements State {
     private static final int NO_COMMAND = 0;
     private static final int SCALING_1_TO_1 = 0xe6;
     private static final int SCALING_2_TO_1 = 0xe7;
@@ -29,6 +30,8 @@ final class Mouse implements State {
     private static final int STATUS_ENABLED = 0x20;
     private static final int STATUS_REMOTE = 0x40;
     private static final int PACKET_ALWAYS_ONE = 0x08;
+    private static final int PACKET_X_SIGN = 0x10;
+    private static final int PACKET_Y_SIGN = 0x20;
 
     private static final int STANDARD = 0;
     private static final int WHEEL = 3;
@@ -39,6 +42,7 @@ final class Mouse implements State {
     private static final int FIVE_BUTTON_RATES = 200 << 16 | 200 << 8 | 80;
 
     final Replies replies = new Replies();
+    final Gestures gestures = new Gestures();
     int awaitingArgumentOf = NO_COMMAND;
     int id = STANDARD;
     int status;
@@ -46,8 +50,28 @@ final class Mouse implements State {
     int lastSampleRates;
     boolean wrapping;
 
-    Mouse() {
+    Ps2Mouse() {
         setDefaults();
+    }
+
+    boolean isActive() {
+        return (status & (STATUS_ENABLED | STATUS_REMOTE)) != 0 && !wrapping;
+    }
+
+    void press(int buttons, int wheel) {
+        gestures.press(buttons & (Pointer.LEFT | Pointer.RIGHT | Pointer.MIDDLE), id == STANDARD ? 0 : wheel);
+    }
+
+    boolean hasOutput() {
+        boolean streams = isActive() && (status & STATUS_REMOTE) == 0 && awaitingArgumentOf == NO_COMMAND;
+        return !replies.isEmpty() || (streams && !gestures.waiting.isEmpty());
+    }
+
+    int take() {
+        if (replies.isEmpty()) {
+            sendPacket();
+        }
+        return replies.take();
     }
 
     void receive(int value) {
@@ -75,19 +99,17 @@ final class Mouse implements State {
             case SCALING_1_TO_1 -> status &= ~STATUS_SCALED;
             case SCALING_2_TO_1 -> status |= STATUS_SCALED;
             case SET_RESOLUTION, SET_SAMPLE_RATE -> awaitingArgumentOf = command;
-            case STATUS_REQUEST -> replies.add(status, resolution, lastSampleRates & 0xff);
+            case STATUS_REQUEST -> replies.add(status | buttonsInStatus(), resolution, lastSampleRates & 0xff);
             case STREAM_MODE -> status &= ~STATUS_REMOTE;
             case REMOTE_MODE -> status |= STATUS_REMOTE;
-            case READ_DATA -> {
-                replies.add(PACKET_ALWAYS_ONE, 0, 0);
-                if (id != STANDARD) {
-                    replies.add(0);
-                }
-            }
+            case READ_DATA -> sendPacket();
             case WRAP_MODE, RESET_WRAP_MODE -> wrapping = command == WRAP_MODE;
             case IDENTIFY -> replies.add(id);
             case ENABLE -> status |= STATUS_ENABLED;
-            case DISABLE -> status &= ~STATUS_ENABLED;
+            case DISABLE -> {
+                status &= ~STATUS_ENABLED;
+                gestures.clear();
+            }
             case SET_DEFAULTS -> setDefaults();
             case RESET -> {
                 setDefaults();
@@ -102,6 +124,21 @@ final class Mouse implements State {
         }
     }
 
+    /** On the wire, up and towards the user are positive. */
+    private void sendPacket() {
+        Gestures.Gesture gesture = gestures.take();
+        int signs = (gesture.x() < 0 ? PACKET_X_SIGN : 0) | (gesture.y() > 0 ? PACKET_Y_SIGN : 0);
+        replies.add(PACKET_ALWAYS_ONE | signs | gesture.buttons(), gesture.x() & 0xff, -gesture.y() & 0xff);
+        if (id != STANDARD) {
+            replies.add(-gesture.wheel() & (id == WHEEL ? 0xff : 0x0f));
+        }
+    }
+
+    /** The status has them in another order than a packet: right, middle, left. */
+    private int buttonsInStatus() {
+        return (gestures.buttons & Pointer.LEFT) << 2 | gestures.buttons >> 1;
+    }
+
     private void setSampleRate(int rate) {
         lastSampleRates = (lastSampleRates << 8 | rate) & 0xff_ffff;
         if (lastSampleRates == WHEEL_RATES) {
@@ -112,6 +149,7 @@ final class Mouse implements State {
     }
 
     private void setDefaults() {
+        gestures.clear();
         status = 0;
         resolution = 2;
         lastSampleRates = 100;

@@ -6,8 +6,8 @@ import static org.backplane.devices.pc.i8042.Replies.SELF_TEST_PASSED;
 
 import org.backplane.api.state.State;
 
-/** The command set of an MF2 keyboard. Nothing presses its keys. */
-final class Keyboard implements State {
+/** The command set of an MF2 keyboard. It sends no keys in scan code set 3, and leaves repeating them to the host. */
+final class Ps2Keyboard implements State {
     private static final int NO_COMMAND = 0;
     private static final int SET_LEDS = 0xed;
     private static final int ECHO = 0xee;
@@ -23,11 +23,31 @@ final class Keyboard implements State {
     private static final int DEFAULT_SET = 2;
 
     final Replies replies = new Replies();
+    final Keystrokes keystrokes = new Keystrokes();
     int awaitingArgumentOf = NO_COMMAND;
     int leds;
     int scanCodeSet = DEFAULT_SET;
     int typematic = DEFAULT_TYPEMATIC;
     boolean scanning = true;
+
+    boolean isActive() {
+        return scanning && (scanCodeSet == 1 || scanCodeSet == 2);
+    }
+
+    boolean key(int usage, boolean down) {
+        return isActive() && keystrokes.add(usage, down, scanCodeSet);
+    }
+
+    boolean hasOutput() {
+        return !replies.isEmpty() || (awaitingArgumentOf == NO_COMMAND && !keystrokes.waiting.isEmpty());
+    }
+
+    int take() {
+        if (replies.isEmpty()) {
+            replies.add(keystrokes.waiting.removeFirst());
+        }
+        return replies.take();
+    }
 
     void receive(int value) {
         int command = awaitingArgumentOf;
@@ -50,6 +70,7 @@ final class Keyboard implements State {
             replies.add(scanCodeSet);
         } else if (set <= 3) {
             scanCodeSet = set;
+            keystrokes.clear();
         }
     }
 
@@ -67,12 +88,14 @@ final class Keyboard implements State {
             }
             case DISABLE, SET_DEFAULTS -> {
                 scanning = command == SET_DEFAULTS;
+                keystrokes.clear();
                 typematic = DEFAULT_TYPEMATIC;
                 replies.add(ACK);
             }
             case ALL_TYPEMATIC_MAKE_BREAK -> replies.add(ACK);
             case RESEND -> replies.add(replies.last);
             case RESET -> {
+                keystrokes.clear();
                 leds = 0;
                 scanCodeSet = DEFAULT_SET;
                 typematic = DEFAULT_TYPEMATIC;
