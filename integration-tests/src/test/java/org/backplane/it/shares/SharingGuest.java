@@ -86,7 +86,7 @@ final class SharingGuest implements AutoCloseable {
                 ln -s 0/0/file0 link; ln -s ../link 2ºAno/up
                 tar --format=posix --owner=0 --group=0 -cf ../tree.tar *
                 export GIT_DIR=../tree.git GIT_CONFIG_GLOBAL=/dev/null
-                git init -q; export GIT_WORK_TREE=.
+                git init -q; git config gc.auto 0; export GIT_WORK_TREE=.
                 git add -A; git -c user.name=A -c user.email=a@example.org commit -qm First; git gc -q
                 """);
     }
@@ -104,7 +104,7 @@ final class SharingGuest implements AutoCloseable {
     void assertClonesAsOnDisk() throws IOException, InterruptedException {
         String output = assertSameAsOnDisk("cloned", """
                 export GIT_AUTHOR_DATE='1000000000 +0000' GIT_COMMITTER_DATE='1000000000 +0000'
-                git clone -q /mnt/inputs/tree.git .
+                git clone -q -c gc.auto=0 /mnt/inputs/tree.git .
                 git status
                 echo more >>0/0/file0; chmod +x 0/0/file7; mv 4 four; rm link; echo new >new
                 git status --short
