@@ -13,6 +13,11 @@ public interface Screen {
      */
     List<Area> refresh(Picture picture);
 
+    /** Whether the guest has set any mode since the last reset. Until then a {@link FirmwareScreen} may show instead. */
+    default boolean hasMode() {
+        return true;
+    }
+
     /** How many monitors the card can drive. */
     int monitorCount();
 

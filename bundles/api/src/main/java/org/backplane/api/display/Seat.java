@@ -68,7 +68,8 @@ public final class Seat {
             visible = regions;
             picture.invalidate();
         }
-        List<Area> changed = Objects.requireNonNullElse(screen.refresh(picture), List.of());
+        List<Area> changed =
+                refreshFromFirmware().orElseGet(() -> Objects.requireNonNullElse(screen.refresh(picture), List.of()));
         regions.ifPresent(shown -> changed.forEach(area -> hide(area, shown)));
         bounds = picture.bounds();
         return changed;
@@ -149,6 +150,13 @@ public final class Seat {
     /** The middle of the pixel, which guests map back to it however they round. */
     private static int scale(int pixel, int size) {
         return Math.clamp((2L * pixel + 1) * (Pointer.MAX + 1) / (2L * size), 0, Pointer.MAX);
+    }
+
+    private Optional<List<Area>> refreshFromFirmware() {
+        List<FirmwareScreen> standIns = offers.of(FirmwareScreen.class);
+        return standIns.isEmpty() || screen.hasMode()
+                ? Optional.empty()
+                : Objects.requireNonNullElse(standIns.getFirst().refresh(picture), Optional.empty());
     }
 
     private void hide(Area area, List<Area> shown) {

@@ -3,25 +3,36 @@ package org.backplane.devices.pc;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.IOException;
 import java.lang.reflect.Proxy;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.backplane.api.block.BlockConnector;
 import org.backplane.api.block.BlockPort;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
+import org.backplane.api.display.Area;
+import org.backplane.api.display.FirmwareScreen;
+import org.backplane.api.display.Picture;
+import org.backplane.api.display.Screen;
+import org.backplane.api.display.Seat;
 import org.backplane.api.pdm.TypeInfo;
 import org.backplane.api.state.State;
 import org.backplane.bench.Bench;
 import org.backplane.bench.Fixtures;
 import org.backplane.devices.pc.fwcfg.FwCfgType;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -30,6 +41,7 @@ class FwCfgTest extends OnTheBoard {
     private static final int PM_FUNCTION = 1 << 31 | 1 << 11 | 3 << 8;
     private static final int DESCRIPTOR = 0x1000;
     private static final int BUFFER = 0x2000;
+    private static final int FRAME = 0x1_0000;
     private static final int ERROR = 0x01;
     private static final int READ = 0x02;
     private static final int SKIP = 0x04;
@@ -147,6 +159,73 @@ class FwCfgTest extends OnTheBoard {
                 .hasMessageContainingAll("cdrom0", "disk0");
     }
 
+    @Test
+    void theVgaBiosIsNamedAfterTheCardAndOutlivesItsFile(@TempDir Path folder) throws IOException {
+        ByteBuffer rom = ByteBuffer.allocate(1024).order(ByteOrder.LITTLE_ENDIAN);
+        rom.putInt(0, 0xcb02_aa55).putInt(0x18, 0x40).putInt(0x40, 0x5249_4350).putInt(0x44, 0x1111_1234);
+        Path image = Files.write(folder.resolve("rom"), rom.array());
+        restartWith(withSettings("vga-bios=" + image)
+                .device(Fixtures.device(
+                        "card", context -> context.pci(0x80ee, 0xbeef).classCode(0x03_0000))));
+        Files.write(image, Arrays.copyOf(rom.array(), 1000));
+        bench.rebuild();
+        bench.machine().reset();
+
+        ByteBuffer served = file("pci80ee,beef.rom");
+        assertThat(served.getInt(0x44)).isEqualTo(0xbeef_80ee);
+        assertThat(sum(served, 0, 1024)).isZero();
+        assertThatThrownBy(withSettings("vga-bios=" + image)::start)
+                .isInstanceOf(BadInputException.class)
+                .hasMessageContaining("no whole PCI option ROM");
+    }
+
+    @Test
+    void aFrameBufferInRamShowsUntilTheCardHasAModeOrAReset() {
+        restartWith(withSettings("ramfb=on"));
+        AtomicBoolean cardHasMode = new AtomicBoolean();
+        Seat seat = new Seat(bench.machine().offers(), (Screen) Proxy.newProxyInstance(
+                Screen.class.getClassLoader(),
+                new Class<?>[] {Screen.class},
+                (_, method, _) -> method.getName().equals("hasMode") ? cardHasMode.get() : List.of()));
+        assertThat(seat.refresh()).isEmpty();
+
+        assertThat(describeRamfb(FRAME, 8, 4, 40)).isZero();
+        bench.memory().write(FRAME + 40 + 2 * 4, 4, 0x12_3456);
+        bench.rebuild();
+        assertThat(seat.refresh()).containsExactly(new Area(0, 0, 8, 4));
+        assertThat(seat.picture().pixel(2, 1)).isEqualTo(0xff12_3456);
+        assertThat(seat.refresh()).isEmpty();
+        bench.memory().write(FRAME, 4, 1);
+        bench.memory().write(FRAME + 3 * 40, 4, 1);
+        cardHasMode.set(true);
+        assertThat(seat.refresh()).isEmpty();
+        cardHasMode.set(false);
+        assertThat(seat.refresh()).containsExactly(new Area(0, 0, 8, 1), new Area(0, 3, 8, 1));
+        bench.machine().reset();
+        assertThat(seat.refresh()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0x10000, 0, 4, 0", "0x10000, 8, 4097, 0", "0x10000, 8, 4, 31", "0x10000, 8, 4, -1", "-16, 8, 4, 0"})
+    void anImpossibleFrameBufferIsTheGuestsMistake(long address, int width, int height, int stride) {
+        restartWith(withSettings("ramfb=on"));
+        describeRamfb(address, width, height, stride);
+        assertThat(bench.takeGuestErrors()).singleElement().asString().contains("ramfb");
+        assertThat(bench.machine().offers().of(FirmwareScreen.class).getFirst().refresh(new Picture()))
+                .isEmpty();
+        assertThat(dma(WRITE, 1, BUFFER)).as("beyond the file's end").isEqualTo(ERROR);
+    }
+
+    private int describeRamfb(long address, int width, int height, int stride) {
+        ByteBuffer directory = item(0x19, 4096).order(ByteOrder.BIG_ENDIAN);
+        int selector = directory.getShort(entryOf(directory, "etc/ramfb") + 4);
+        ByteBuffer file =
+                ByteBuffer.allocate(28).putLong(address).putInt(0x3432_5258).putInt(0);
+        bench.memory()
+                .write(BUFFER, file.putInt(width).putInt(height).putInt(stride).array(), 0, 28);
+        return dma(selector << 16 | SELECT | WRITE, 28, BUFFER);
+    }
+
     private static void controller(
             Bench.Builder builder, String name, int classCode, String pci, Map<Integer, String> drives) {
         builder.types(Fixtures.device(TypeInfo.of(name, "A controller"), context -> {
@@ -187,12 +266,16 @@ class FwCfgTest extends OnTheBoard {
 
     private ByteBuffer file(String name) {
         ByteBuffer directory = item(0x19, 4096).order(ByteOrder.BIG_ENDIAN);
-        int entry = IntStream.range(0, directory.getInt(0))
+        int entry = entryOf(directory, name);
+        return item(directory.getShort(entry + 4), directory.getInt(entry));
+    }
+
+    private static int entryOf(ByteBuffer directory, String name) {
+        return IntStream.range(0, directory.getInt(0))
                 .map(index -> 4 + 64 * index)
                 .filter(at -> text(directory, at + 8, 56).equals(name))
                 .findFirst()
                 .orElseThrow();
-        return item(directory.getShort(entry + 4), directory.getInt(entry));
     }
 
     private ByteBuffer item(int selector, int size) {

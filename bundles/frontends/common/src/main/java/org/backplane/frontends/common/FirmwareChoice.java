@@ -18,6 +18,8 @@ final class FirmwareChoice {
     private static final Key<Path> VARIABLES =
             Key.path("variables", "the file that keeps the EFI variables").optional();
     private static final Key<Boolean> MENU = Key.flag("menu", "offer the boot menu");
+    private static final Key<Path> VGA_BIOS =
+            Key.path("vga-bios", "the graphics card's option ROM").optional();
     private static final long ROM_END = 1L << 32;
 
     /** With less, the firmware stops before it can say why. */
@@ -33,7 +35,7 @@ final class FirmwareChoice {
     FirmwareChoice(String option, Path directory) {
         ConfigNode words = ConfigNode.parse(option);
         name = words.name();
-        settings = Config.check("--firmware", List.of(VARIABLES, MENU), words.values());
+        settings = Config.check("--firmware", List.of(VARIABLES, MENU, VGA_BIOS), words.values());
         this.directory = directory;
     }
 
@@ -54,10 +56,25 @@ final class FirmwareChoice {
         checkMemory(machine, image.isEfi() ? EFI_MEMORY : BIOS_MEMORY);
         ConfigNode rom =
                 ConfigNode.of("firmware").with("image", file.toString()).with("size", Sizes.format(image.codeSize()));
-        ConfigNode fwCfg = ConfigNode.of("fw-cfg").with("menu", settings.get(MENU) ? "on" : "off");
+        ConfigNode fwCfg = withScreen(ConfigNode.of("fw-cfg").with("menu", settings.get(MENU) ? "on" : "off"), image);
         ConfigNode whole = machine.with("board", "pc-firmware")
                 .with(rom, boot.isEmpty() ? fwCfg : fwCfg.with("boot", String.join("+", boot)));
         return flashFor(image).map(whole::with).orElse(whole);
+    }
+
+    /** OVMF has no driver for the card, but one for a frame buffer in RAM. A BIOS needs the card's ROM. */
+    private ConfigNode withScreen(ConfigNode fwCfg, FirmwareImage image) {
+        Optional<Path> named = settings.find(VGA_BIOS).map(directory::resolve);
+        if (image.isEfi()) {
+            if (named.isPresent()) {
+                throw new BadInputException("--firmware: vga-bios= goes with a BIOS, which " + name + " is not");
+            }
+            return fwCfg.with("ramfb", "on");
+        }
+        return named.or(() -> Optional.of(image.file().resolveSibling(Firmware.VGA_BIOS))
+                        .filter(Files::exists))
+                .map(file -> fwCfg.with("vga-bios", file.toString()))
+                .orElse(fwCfg);
     }
 
     /** The variable store lies right below the code. */

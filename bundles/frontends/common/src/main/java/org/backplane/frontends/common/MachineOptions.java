@@ -91,8 +91,9 @@ public final class MachineOptions {
     @Option(
             names = "--firmware",
             paramLabel = "FIRMWARE",
-            description = "Boot through firmware: bios, efi or a FILE, then [,variables=FILE][,menu]; or none."
-                    + " Default: bios if there is a drive and neither --kernel, --with nor a command.")
+            description =
+                    "Boot through firmware: bios, efi or a FILE, then [,variables=FILE][,vga-bios=FILE][,menu]; or none."
+                            + " Default: bios if there is a drive and neither --kernel, --with nor a command.")
     @Nullable
     String firmware;
 

@@ -21,8 +21,15 @@ import org.backplane.api.pdm.Trait;
  */
 final class Restoring {
     /** By device type, the keys that name what a machine boots. */
-    private static final Map<String, Set<String>> BOOT_FILES =
-            Map.of("direct-boot", Set.of("kernel", "initrd"), "firmware", Set.of("image"), "flash", Set.of("image"));
+    private static final Map<String, Set<String>> BOOT_FILES = Map.of(
+            "direct-boot",
+            Set.of("kernel", "initrd"),
+            "firmware",
+            Set.of("image"),
+            "flash",
+            Set.of("image"),
+            "fw-cfg",
+            Set.of("vga-bios"));
 
     private final TypeCatalog catalog;
     private final MachineOptions options;

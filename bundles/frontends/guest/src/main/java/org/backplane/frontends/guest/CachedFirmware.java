@@ -27,15 +27,22 @@ final class CachedFirmware {
 
     private final Cache cache;
     private final String packageName;
-    private final List<String> parts;
+
+    /** The entry's files, each with the files of the package that make it up. */
+    private final Map<String, List<String>> files;
+
     private final Path entry;
 
     CachedFirmware(Cache cache, Firmware kind) {
         this.cache = cache;
         packageName = kind == Firmware.BIOS ? "seabios" : "ovmf";
-        parts = kind == Firmware.BIOS
-                ? List.of("/usr/share/seabios/bios-256k.bin")
-                : List.of("/usr/share/OVMF/OVMF_VARS_4M.fd", "/usr/share/OVMF/OVMF_CODE_4M.fd");
+        files = kind == Firmware.BIOS
+                ? Map.of(
+                        IMAGE,
+                        List.of("/usr/share/seabios/bios-256k.bin"),
+                        Firmware.VGA_BIOS,
+                        List.of("/usr/share/seabios/" + Firmware.VGA_BIOS))
+                : Map.of(IMAGE, List.of("/usr/share/OVMF/OVMF_VARS_4M.fd", "/usr/share/OVMF/OVMF_CODE_4M.fd"));
         entry = cache.folder().resolve("firmware-" + packageName);
     }
 
@@ -55,7 +62,7 @@ final class CachedFirmware {
     private boolean isWhole() throws IOException {
         try {
             return Files.readString(entry.resolve(SIZE), StandardCharsets.ISO_8859_1)
-                    .equals(Long.toString(Files.size(entry.resolve(IMAGE))));
+                    .equals(sizeOfFiles(entry));
         } catch (NoSuchFileException incomplete) {
             return false;
         }
@@ -73,12 +80,26 @@ final class CachedFirmware {
     private void unpack(List<Deb> packages, Path into, Progress progress) throws IOException {
         Map<String, byte[]> found = new HashMap<>();
         Unpacking.visit("Unpacking " + packageName, packages, progress, (path, file, content) -> {
-            if (parts.contains(path) && file.getSize() > 0) {
+            if (files.values().stream().anyMatch(parts -> parts.contains(path)) && file.getSize() > 0) {
                 found.put(path, content.readNBytes(MAX_PART_SIZE));
             }
         });
-        Path image = into.resolve(IMAGE);
-        try (OutputStream out = Files.newOutputStream(image)) {
+        for (Map.Entry<String, List<String>> file : files.entrySet()) {
+            join(file.getValue(), found, into.resolve(file.getKey()));
+        }
+        Files.writeString(into.resolve(SIZE), sizeOfFiles(into));
+    }
+
+    private String sizeOfFiles(Path folder) throws IOException {
+        long size = 0;
+        for (String name : files.keySet()) {
+            size += Files.size(folder.resolve(name));
+        }
+        return Long.toString(size);
+    }
+
+    private void join(List<String> parts, Map<String, byte[]> found, Path file) throws IOException {
+        try (OutputStream out = Files.newOutputStream(file)) {
             for (String part : parts) {
                 byte[] bytes = found.get(part);
                 if (bytes == null) {
@@ -88,6 +109,5 @@ final class CachedFirmware {
                 out.write(bytes);
             }
         }
-        Files.writeString(into.resolve(SIZE), Long.toString(Files.size(image)));
     }
 }

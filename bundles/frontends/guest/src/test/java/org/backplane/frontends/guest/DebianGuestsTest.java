@@ -69,6 +69,18 @@ class DebianGuestsTest {
     }
 
     @Test
+    void theVgaBiosLiesBesideTheBiosAndIsFetchedAgainIfItIsMissing() throws Exception {
+        provide(new DebBuilder("seabios")
+                .file("usr/share/seabios/bios-256k.bin", "bios")
+                .file("usr/share/seabios/vgabios-stdvga.bin", "vga"));
+        Path vgaBios = guests().firmware(Firmware.BIOS, Progress.NONE).resolveSibling(Firmware.VGA_BIOS);
+        Files.delete(vgaBios);
+
+        assertThat(guests().firmware(Firmware.BIOS, Progress.NONE)).hasContent("bios");
+        assertThat(vgaBios).hasContent("vga");
+    }
+
+    @Test
     void everyFileComesAfterItsFolder() throws Exception {
         provide(new DebBuilder("deep").file("opt/a/b/c", ""));
         List<String> paths = List.copyOf(files(prepare("deep")).keySet());

@@ -4,19 +4,25 @@ import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.backplane.api.board.BoardContext;
 import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceContext;
 import org.backplane.api.device.GuestMemory;
 import org.backplane.api.device.IoHandler;
+import org.backplane.api.display.FirmwareScreen;
 import org.backplane.api.state.State;
+import org.backplane.api.state.SurvivesReset;
+import org.backplane.devices.pc.aml.Bytes;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * QEMU's firmware configuration device (docs/specs/fw_cfg.rst) at ports, with DMA. No item can be written. The port
+ * QEMU's firmware configuration device (docs/specs/fw_cfg.rst) at ports, with DMA. One item can be written. The port
  * after its last is ours: a write there says that nothing could be booted.
  */
 final class FwCfg implements Device {
@@ -41,23 +47,32 @@ final class FwCfg implements Device {
 
     private static final int BAD_INPUT_STATUS = 2;
 
-    static final class Cursor implements State {
+    static final class Held implements State {
         int selector;
         int offset;
         int dmaHigh;
+        final RamFrameBuffer.Description ramfb = new RamFrameBuffer.Description();
+
+        /** Kept, so that the machine needs the file no more. */
+        @SurvivesReset
+        byte[] vgaBios = {};
 
         @Override
         public void validate() {
             State.requireRange("offset", offset, 0, Integer.MAX_VALUE);
+            if (vgaBios.length > 0 && !VgaBios.isRom(vgaBios)) {
+                throw new IllegalArgumentException("vgaBios is no PCI option ROM");
+            }
         }
     }
 
-    private final Cursor state = new Cursor();
+    private final Held state = new Held();
     private final DeviceContext context;
     private final GuestMemory memory;
     private final BootOrder bootOrder;
     private final Items items;
     private final CmosSetup cmos;
+    private final Optional<RamFrameBuffer> ramfb;
 
     /** The selected item, once it has been read from. */
     private byte @Nullable [] item;
@@ -67,7 +82,12 @@ final class FwCfg implements Device {
         memory = context.memory();
         BoardContext board = context.board();
         bootOrder = new BootOrder(board, context.config().get(FwCfgType.BOOT));
-        items = new Items(board, bootOrder, context.config().get(FwCfgType.MENU), FIRST_PORT + BOOT_FAILURE);
+        items = new Items(
+                board, bootOrder, context.config().get(FwCfgType.MENU), FIRST_PORT + BOOT_FAILURE, this::displayFiles);
+        ramfb = context.config().get(FwCfgType.RAMFB)
+                ? Optional.of(new RamFrameBuffer(context, state.ramfb))
+                : Optional.empty();
+        ramfb.ifPresent(screen -> context.offer(FirmwareScreen.class, screen));
         cmos = new CmosSetup(board);
         context.ports(FIRST_PORT, BOOT_FAILURE + 1, new Ports());
         context.info("boot order", () -> String.join(", ", bootOrder.names()));
@@ -82,11 +102,20 @@ final class FwCfg implements Device {
     public void reset() {
         item = null;
         cmos.run();
+        if (state.vgaBios.length == 0) {
+            context.config().find(FwCfgType.VGA_BIOS).ifPresent(file -> state.vgaBios = VgaBios.read(file));
+        }
     }
 
     @Override
     public void powerOn() {
         bootOrder.check();
+    }
+
+    private Map<String, Bytes> displayFiles() {
+        Map<String, Bytes> files = new HashMap<>(VgaBios.fileFor(context.board().pciBus(), state.vgaBios));
+        ramfb.ifPresent(screen -> files.put(RamFrameBuffer.FILE, screen.file()));
+        return files;
     }
 
     private void select(int selector) {
@@ -129,7 +158,7 @@ final class FwCfg implements Device {
         if ((control & DMA_CTL_READ) != 0) {
             done = readInto(access.getLong(), length);
         } else if ((control & DMA_CTL_WRITE) != 0) {
-            done = false;
+            done = writeFrom(access.getLong(), length);
         } else if ((control & DMA_CTL_SKIP) != 0) {
             take(length);
         }
@@ -149,6 +178,16 @@ final class FwCfg implements Device {
             memory.write(address + done, zeros, 0, (int) Math.min(zeros.length, length - done));
         }
         return true;
+    }
+
+    private boolean writeFrom(long address, long length) {
+        boolean written = items.isFile(state.selector, RamFrameBuffer.FILE)
+                && ramfb.orElseThrow().write(state.offset, address, length);
+        if (written) {
+            state.offset += (int) length;
+            item = null;
+        }
+        return written;
     }
 
     private void giveUp() {

@@ -1,8 +1,10 @@
 package org.backplane.devices.pc.fwcfg;
 
+import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import org.backplane.api.board.BoardContext;
 import org.backplane.api.board.IsaDevice;
 import org.backplane.api.board.MemoryRange;
@@ -38,12 +40,19 @@ final class Items {
     private final BootOrder bootOrder;
     private final boolean menu;
     private final int failurePort;
+    private final Supplier<Map<String, Bytes>> displayFiles;
 
-    Items(BoardContext board, BootOrder bootOrder, boolean menu, int failurePort) {
+    Items(
+            BoardContext board,
+            BootOrder bootOrder,
+            boolean menu,
+            int failurePort,
+            Supplier<Map<String, Bytes>> displayFiles) {
         this.board = board;
         this.bootOrder = bootOrder;
         this.menu = menu;
         this.failurePort = failurePort;
+        this.displayFiles = displayFiles;
     }
 
     /** An item that does not exist is empty. */
@@ -61,6 +70,11 @@ final class Items {
             default -> selector >= FW_CFG_FILE_FIRST && selector < FW_CFG_ARCH_LOCAL ? file(selector) : new Bytes();
         };
         return item.toArray();
+    }
+
+    boolean isFile(int selector, String name) {
+        int index = List.copyOf(files().keySet()).indexOf(name);
+        return index >= 0 && selector == FW_CFG_FILE_FIRST + index;
     }
 
     private Bytes file(int selector) {
@@ -100,6 +114,7 @@ final class Items {
                 "bootorder",
                 new Bytes().ascii(String.join("\n", bootOrder.paths())).u8(0));
         files.put("genroms/last-resort.bin", LastResortRom.writingTo(failurePort));
+        files.putAll(displayFiles.get());
         return files;
     }
 
