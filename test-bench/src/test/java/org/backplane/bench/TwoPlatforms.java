@@ -19,6 +19,8 @@ import org.backplane.api.config.ConfigNode;
 import org.backplane.api.config.Key;
 import org.backplane.api.device.Device;
 import org.backplane.api.device.DeviceContext;
+import org.backplane.api.device.DeviceRam;
+import org.backplane.api.device.GuestMemory;
 import org.backplane.api.device.Registers;
 import org.backplane.api.driver.Capture;
 import org.backplane.api.driver.Driver;
@@ -38,7 +40,8 @@ import org.backplane.core.types.Offer;
 
 /**
  * A source and a target, and a guest that notices if it ever runs twice or loses anything. Each of its steps checks its
- * device's state and a page against a count that both platforms share. Its driver holds a lock, as a disk's would.
+ * device's state and a page against a count that both platforms share. Every other page is in the device's own RAM.
+ * Its driver holds a lock, as a disk's would.
  */
 public final class TwoPlatforms implements AutoCloseable {
     public static final String SECRET = "open sesame";
@@ -141,12 +144,14 @@ public final class TwoPlatforms implements AutoCloseable {
         Steps state = new Steps();
         long pages = context.config().get(PAGES);
         context.lun(0, Numbers.LUN, () -> {});
+        DeviceRam onCard = context.pci(0x1234, 1).ramBar(0, 16 << 20);
         context.ports(PORT, 4, Registers.of(32).writeOnly(0, "step", _ -> {
             long address = state.taken % pages * SystemBus.PAGE_SIZE;
+            GuestMemory memory = state.taken % pages % 2 == 0 ? context.memory() : onCard;
             check(state.taken == steps.getAndIncrement(), "the guest has run twice");
-            check(context.memory().read(address, 8) == Math.max(0, state.taken + 1 - pages), "a page is stale");
+            check(memory.read(address, 8) == Math.max(0, state.taken + 1 - pages), "a page is stale");
             check(lockHolder.get() != null, "the guest runs without its lock");
-            context.memory().write(address, 8, ++state.taken);
+            memory.write(address, 8, ++state.taken);
         }));
         return () -> state;
     }
