@@ -23,5 +23,9 @@
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-test-bench</artifactId>
+    </dependency>
   </dependencies>
 </project>

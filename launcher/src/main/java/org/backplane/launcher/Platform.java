@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.apache.felix.framework.Felix;
 import org.backplane.api.guest.DemoGuests;
 import org.backplane.api.guest.Progress;
@@ -18,6 +19,8 @@ import org.backplane.api.machine.Machines;
 import org.backplane.frontends.common.CommandLines;
 import org.backplane.frontends.common.MachineFactory;
 import org.backplane.frontends.common.Shell;
+import org.backplane.frontends.common.Viewers;
+import org.backplane.frontends.common.WebConsole;
 import org.backplane.launcher.control.ControlServer;
 import org.jspecify.annotations.Nullable;
 import org.osgi.framework.Bundle;
@@ -126,10 +129,16 @@ public final class Platform implements AutoCloseable {
     /** Starts machines for a user in this process's working directory. */
     public MachineFactory machineFactory(Progress progress) {
         return new MachineFactory(
-                service(Machines.class),
-                () -> service(DemoGuests.class),
-                Path.of("").toAbsolutePath(),
-                progress);
+                        service(Machines.class),
+                        () -> service(DemoGuests.class),
+                        Path.of("").toAbsolutePath(),
+                        progress)
+                .showingTo(viewers(System.err::println));
+    }
+
+    /** Starts the web console on demand, and gives {@code errors} the lines that say where to look. */
+    public Viewers viewers(Consumer<String> errors) {
+        return new Viewers(() -> service(WebConsole.class), line -> errors.accept("backplane: " + line));
     }
 
     private <T> Optional<T> find(Class<T> type) {

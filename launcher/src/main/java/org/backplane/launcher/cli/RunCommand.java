@@ -90,8 +90,9 @@ final class RunCommand implements Callable<Integer> {
             if (receive != null) {
                 return runReceived(platform, receive);
             }
-            MachineFactory factory =
-                    platform.machineFactory(new ProgressBar(program.errors(), () -> RawMode.isTerminal(2)));
+            MachineFactory factory = platform.machineFactory(
+                            new ProgressBar(program.errors(), () -> RawMode.isTerminal(2)))
+                    .showingTo(platform.viewers(program.errors()::println));
             return command.isEmpty() ? runMachine(platform, factory) : runCommand(platform, factory);
         }
     }
@@ -139,6 +140,7 @@ final class RunCommand implements Callable<Integer> {
             machine = open.receiver().await();
         }
         program.errors().println("backplane: " + OpenReceiver.arrivalOf(machine));
+        platform.viewers(program.errors()::println).announce(machine);
         return attend(platform, machine, ConsoleLink.to(machine.console()));
     }
 

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.backplane.api.config.BadInputException;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.config.Key;
@@ -31,6 +32,7 @@ public final class MachineFactory {
     private final Supplier<DemoGuests> guests;
     private final TypeCatalog catalog;
     private final Progress progress;
+    private Viewers viewers = Viewers.NONE;
 
     /**
      * A factory for one user.
@@ -43,6 +45,12 @@ public final class MachineFactory {
         this.guests = guests;
         this.catalog = new TypeCatalog(machines, directory);
         this.progress = progress;
+    }
+
+    /** Sets how this user gets to see what {@code --display} asks for. */
+    public MachineFactory showingTo(Viewers viewers) {
+        this.viewers = viewers;
+        return this;
     }
 
     public Machine start(MachineOptions options) throws IOException, InterruptedException {
@@ -65,7 +73,7 @@ public final class MachineFactory {
         if (options.kernel != null) {
             return machines.create(hardware.with(ownKernel(options, options.kernel)));
         }
-        return machines.create(withDemoGuest(hardware, prepareGuest(options), options.append));
+        return machines.create(withDemoGuest(hardware, prepareGuest(options), demoArguments(options)));
     }
 
     /** Starts the demo guest with a command channel. A reboot ends the machine, so that nobody waits for ever. */
@@ -83,7 +91,7 @@ public final class MachineFactory {
         CommandChannel channel = guest.openCommandChannel();
         try {
             List<String> append = new ArrayList<>(List.of(channel.kernelArguments()));
-            append.addAll(options.append);
+            append.addAll(demoArguments(options));
             hardware = hardware.with(channel.devices().toArray(ConfigNode[]::new));
             Machine machine = machines.create(withDemoGuest(hardware, guest, append));
             powerOn(machine, options);
@@ -100,6 +108,12 @@ public final class MachineFactory {
     }
 
     public void powerOn(Machine machine, MachineOptions options) {
+        try {
+            viewers.open(machine, options.display());
+        } catch (RuntimeException e) {
+            machine.powerOff();
+            throw e;
+        }
         if (machine.status() == Machine.Status.PAUSED) {
             if (!options.paused) {
                 machine.resume();
@@ -160,6 +174,7 @@ public final class MachineFactory {
             root = options.noTimeSync ? AgentPort.withoutTimeSync(root) : root;
         }
         root = Shares.addTo(root, options.shares, folder -> catalog.resolve(Kind.DRIVER, folder));
+        root = options.display().applyTo(root, driver -> catalog.resolve(Kind.DRIVER, driver));
         for (String option : options.filters) {
             ConfigNode filter = catalog.resolve(Kind.DRIVER, ConfigNode.parse(option));
             root = root.with(new ConfigNode("chain-rule", filter.values(), List.of()).with("insert", filter.name()));
@@ -216,6 +231,13 @@ public final class MachineFactory {
         } finally {
             finishProgress();
         }
+    }
+
+    private static List<String> demoArguments(MachineOptions options) {
+        return options.display() instanceof DisplayOption.None
+                ? options.append
+                : Stream.concat(Stream.of("backplane_display=1"), options.append.stream())
+                        .toList();
     }
 
     private static ConfigNode withDemoGuest(ConfigNode hardware, DemoGuest guest, List<String> append) {

@@ -27,6 +27,7 @@ public final class MachineOptions {
             "--no-overcommit",
             "--large-pages",
             "--engine",
+            "--display",
             "--no-reboot",
             "--no-time-sync",
             "--paused",
@@ -169,6 +170,14 @@ public final class MachineOptions {
     List<String> serialPorts = new ArrayList<>();
 
     @Option(
+            names = "--display",
+            paramLabel = "DISPLAY",
+            description = "Show the screen: vnc:[HOST:]PORT[,KEY=VALUE...], web:[HOST:]PORT or none. Port 0 is any free"
+                    + " one. Default: none, which still has a screen for vm:screenshot.")
+    @Nullable
+    String display;
+
+    @Option(
             names = "--filter",
             paramLabel = "DRIVER",
             description = "Put a filter, as DRIVER[,chains=PATTERN][,KEY=VALUE...], into every chain that it fits, now"
@@ -251,6 +260,10 @@ public final class MachineOptions {
         }
         ConfigNode changed = new ConfigNode(name == null ? root.name() : name, values, root.children());
         return noTimeSync ? AgentPort.withoutTimeSync(changed) : changed;
+    }
+
+    DisplayOption display() {
+        return DisplayOption.parse(display == null ? "none" : display);
     }
 
     public boolean bootsDemoGuest() {

@@ -55,14 +55,18 @@ final class Restoring {
     Machine restore(UnaryOperator<ConfigNode> change) {
         try (SavedMachine saved = catalog.machines().open(file)) {
             ConfigNode config = options.trust || saved.isOwn() ? saved.config() : confine(saved.config());
+            if (options.display != null) {
+                config = options.display().applyTo(config, driver -> catalog.resolve(Kind.DRIVER, driver));
+            }
             return saved.restore(
                     change.apply(options.applyTo(options.temporary ? Drives.madeTemporary(config) : config)));
         }
     }
 
     private ConfigNode confine(ConfigNode root) {
+        ConfigNode unwatched = new DisplayOption.None().applyTo(root, UnaryOperator.identity());
         List<ConfigNode> devices =
-                root.children().stream().map(Restoring::withoutBootFiles).toList();
+                unwatched.children().stream().map(Restoring::withoutBootFiles).toList();
         List<String> uses = new ArrayList<>();
         for (ConfigNode device : devices) {
             if (device.name().equals("chain-rule") || namesPath(device)) {

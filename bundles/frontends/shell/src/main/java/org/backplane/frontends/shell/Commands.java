@@ -20,6 +20,7 @@ import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.Machines;
 import org.backplane.api.memory.MemoryManager;
 import org.backplane.frontends.common.CommandLines;
+import org.backplane.frontends.common.WebConsole;
 import org.jspecify.annotations.Nullable;
 import org.osgi.framework.Bundle;
 import org.osgi.framework.BundleContext;
@@ -44,6 +45,8 @@ public final class Commands {
     /** The classes with commands. Those that need no OSGi are constructed from an {@link Invocation} alone. */
     private static final Map<Class<?>, String> SCOPES = Map.ofEntries(
             Map.entry(VmCommands.class, "vm"),
+            Map.entry(ScreenCommands.class, "vm"),
+            Map.entry(InputCommands.class, "vm"),
             Map.entry(SnapshotCommands.class, "vm"),
             Map.entry(MigrationCommands.class, "vm"),
             Map.entry(PdmCommands.class, "pdm"),
@@ -124,7 +127,8 @@ public final class Commands {
 
     private CommandLine parser(String name, Method method, CommandSession session) {
         // Gogo points System's streams at the running command's pipe.
-        Invocation call = new Invocation(machines, memory, this::guests, session, System.out, System.err);
+        Invocation call =
+                new Invocation(machines, memory, this::guests, this::console, session, System.out, System.err);
         CommandLine.IFactory factory = new CommandLine.IFactory() {
             @Override
             public <K> K create(Class<K> type) throws Exception {
@@ -173,6 +177,12 @@ public final class Commands {
 
     private static String word(Object value) {
         return value instanceof Bundle bundle ? Long.toString(bundle.getBundleId()) : String.valueOf(value);
+    }
+
+    private WebConsole console() {
+        return Optional.ofNullable(context.getServiceReference(WebConsole.class))
+                .map(context::getService)
+                .orElseThrow(() -> new MachineException("no bundle offers the web console"));
     }
 
     private DemoGuests guests() {

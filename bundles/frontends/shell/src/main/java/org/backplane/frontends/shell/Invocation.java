@@ -8,17 +8,24 @@ import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Machines;
 import org.backplane.api.memory.MemoryManager;
 import org.backplane.frontends.common.TypeCatalog;
+import org.backplane.frontends.common.Viewers;
+import org.backplane.frontends.common.WebConsole;
 
 /** What one run of a command works with. */
 record Invocation(
         Machines machines,
         MemoryManager memory,
         Supplier<DemoGuests> guests,
+        Supplier<WebConsole> console,
         CommandSession session,
         PrintStream out,
         PrintStream err) {
     Machine machine(String name) {
         return machines.get(name);
+    }
+
+    Viewers viewers() {
+        return new Viewers(console, line -> err.println("backplane: " + line));
     }
 
     TypeCatalog catalog() {

@@ -125,6 +125,7 @@ final class MigrationCommands {
             Machine machine = open.receiver().await();
             String from = machine.migratedFrom().orElseThrow().getHostString();
             format.print(call.out(), new Arrived(machine.name(), from), () -> OpenReceiver.arrivalOf(machine) + "\n");
+            call.viewers().announce(machine);
             if (console) {
                 call.session().put(GogoSession.CONSOLE_REQUEST, machine.name());
             }

@@ -38,7 +38,7 @@ final class VmCommands {
         ProgressBar progress = new ProgressBar(call.err(), () -> false);
         MachineFactory factory = new MachineFactory(
                 call.machines(), call.guests(), call.session().currentDir(), progress);
-        call.out().println(factory.start(options).name());
+        call.out().println(factory.showingTo(call.viewers()).start(options).name());
     }
 
     @Command(description = "Show a machine's status and settings.")
