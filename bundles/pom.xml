@@ -22,6 +22,7 @@
     <module>libraries/image</module>
     <module>libraries/network</module>
     <module>libraries/virtio</module>
+    <module>libraries/hgsmi</module>
     <module>devices/pc</module>
     <module>devices/ata</module>
     <module>devices/boot</module>
@@ -31,6 +32,7 @@
     <module>devices/serial</module>
     <module>devices/virtio</module>
     <module>devices/vmmdev</module>
+    <module>devices/vga</module>
     <module>drivers/character</module>
     <module>drivers/disk-image</module>
     <module>drivers/disk-filters</module>

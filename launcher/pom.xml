@@ -144,6 +144,12 @@
     </dependency>
     <dependency>
       <groupId>org.backplane</groupId>
+      <artifactId>backplane-library-hgsmi</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
       <artifactId>backplane-device-virtio</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>
@@ -151,6 +157,12 @@
     <dependency>
       <groupId>org.backplane</groupId>
       <artifactId>backplane-device-vmmdev</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
+      <artifactId>backplane-device-vga</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>
     </dependency>

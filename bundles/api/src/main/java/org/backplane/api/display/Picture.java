@@ -18,6 +18,7 @@ public final class Picture {
     private int[] pixels = new int[0];
     private List<Area> monitors = List.of();
     private @Nullable PointerShape pointer;
+    private @Nullable Area pointerArea;
     private long source;
     private long moment;
 
@@ -49,6 +50,16 @@ public final class Picture {
     /** The same object until the shape changes. Empty if the guest draws its pointer itself, or has none. */
     public Optional<PointerShape> pointer() {
         return Optional.ofNullable(pointer);
+    }
+
+    /** What the guest spreads the range of an absolute pointer over. It may be more or less than the picture. */
+    public Area pointerArea() {
+        return pointerArea == null ? bounds() : pointerArea;
+    }
+
+    /** For a screen. Null means all of the picture. */
+    public void setPointerArea(@Nullable Area area) {
+        pointerArea = area;
     }
 
     /**

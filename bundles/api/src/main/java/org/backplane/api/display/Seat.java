@@ -23,7 +23,7 @@ public final class Seat {
     private final Picture picture = new Picture();
     private final BitSet keysDown = new BitSet();
     private Optional<List<Area>> visible = Optional.empty();
-    private volatile Area bounds = new Area(0, 0, 0, 0);
+    private volatile Area pointerArea = new Area(0, 0, 0, 0);
     private boolean hasPointed;
     private int lastX;
     private int lastY;
@@ -71,7 +71,7 @@ public final class Seat {
         List<Area> changed =
                 refreshFromFirmware().orElseGet(() -> Objects.requireNonNullElse(screen.refresh(picture), List.of()));
         regions.ifPresent(shown -> changed.forEach(area -> hide(area, shown)));
-        bounds = picture.bounds();
+        pointerArea = picture.pointerArea();
         return changed;
     }
 
@@ -113,8 +113,10 @@ public final class Seat {
 
     /** Puts the pointer on a pixel of the picture. Returns false if the guest listens to no device that can. */
     public boolean moveTo(int x, int y) {
-        Area span = bounds;
-        return !span.isEmpty() && tryEach(pointer -> pointer.moveTo(scale(x, span.width()), scale(y, span.height())));
+        Area span = pointerArea;
+        return !span.isEmpty()
+                && tryEach(pointer ->
+                        pointer.moveTo(scale(x - span.x(), span.width()), scale(y - span.y(), span.height())));
     }
 
     /** See {@link Pointer#moveBy}. */

@@ -25,7 +25,7 @@ final class BootFiles {
     BootFiles(DeviceContext context, Path kernelPath, UnpackedKernels unpacked) {
         Config config = context.config();
         board = context.board();
-        memory = new BootMemory(context.memory(), board.ram());
+        memory = new BootMemory(context.memory(), board.ram(), context.offers());
         ImageFile file = ImageFile.open(context, "kernel", kernelPath);
         kernel = recognise(file, context, unpacked);
         initrd = place(file, config.find(DirectBootType.INITRD).map(path -> ImageFile.open(context, "initrd", path)));

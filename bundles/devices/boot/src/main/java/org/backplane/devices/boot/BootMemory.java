@@ -9,6 +9,8 @@ import java.util.Arrays;
 import java.util.List;
 import org.backplane.api.board.MemoryRange;
 import org.backplane.api.device.GuestMemory;
+import org.backplane.api.display.Screen;
+import org.backplane.api.pdm.Offers;
 
 /** Guest RAM as a boot loader sees it: the memory map, and the places below 640 KiB where boot data goes. */
 final class BootMemory {
@@ -43,14 +45,21 @@ final class BootMemory {
 
     private final GuestMemory memory;
     private final List<MemoryRange> ram;
+    private final Offers offers;
 
-    BootMemory(GuestMemory memory, List<MemoryRange> ram) {
+    BootMemory(GuestMemory memory, List<MemoryRange> ram, Offers offers) {
         this.memory = memory;
         this.ram = ram;
+        this.offers = offers;
     }
 
     static ByteBuffer newPage() {
         return ByteBuffer.allocate(PAGE_SIZE).order(ByteOrder.LITTLE_ENDIAN);
+    }
+
+    /** Whether a graphics card is at 0xb8000. It comes out of a reset in mode 3, as a BIOS would leave it. */
+    boolean hasTextScreen() {
+        return !offers.of(Screen.class).isEmpty();
     }
 
     /** The end of the RAM below the PCI hole. */

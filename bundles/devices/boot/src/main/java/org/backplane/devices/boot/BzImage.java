@@ -14,6 +14,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class BzImage implements Kernel {
     // Fields of struct boot_params, whose setup header has the same offsets in the file.
+    private static final int ORIG_VIDEO_MODE = 0x006;
+    private static final int ORIG_VIDEO_COLS = 0x007;
+    private static final int ORIG_VIDEO_EGA_BX = 0x00a;
+    private static final int ORIG_VIDEO_LINES = 0x00e;
+    private static final int ORIG_VIDEO_IS_VGA = 0x00f;
+    private static final int ORIG_VIDEO_POINTS = 0x010;
     private static final int ACPI_RSDP_ADDR = 0x070;
     private static final int E820_ENTRIES = 0x1e8;
     private static final int SETUP_SECTS = 0x1f1;
@@ -121,6 +127,15 @@ final class BzImage implements Kernel {
                 .put(E820_ENTRIES, (byte) map.size())
                 .position(E820_TABLE);
         map.forEach(region -> region.putInto(parameters));
+        if (memory.hasTextScreen()) {
+            parameters
+                    .put(ORIG_VIDEO_MODE, (byte) 3)
+                    .put(ORIG_VIDEO_COLS, (byte) 80)
+                    .put(ORIG_VIDEO_LINES, (byte) 25)
+                    .put(ORIG_VIDEO_EGA_BX, (byte) 3) // colour, with 256 KiB
+                    .put(ORIG_VIDEO_IS_VGA, (byte) 1)
+                    .put(ORIG_VIDEO_POINTS, (byte) 16);
+        }
         if (speaks(0x209)) {
             memory.write(BootMemory.BOOT_EXTRAS, randomSeed());
             parameters.putLong(SETUP_DATA, BootMemory.BOOT_EXTRAS);

@@ -34,6 +34,7 @@ final class RootFileSystem {
             "/usr/libexec/backplane/hotplug",
             "/usr/libexec/backplane/network",
             "/usr/libexec/backplane/port",
+            "/usr/libexec/backplane/screen",
             "/usr/libexec/backplane/shares");
 
     private static final int PERMISSIONS = 07777;

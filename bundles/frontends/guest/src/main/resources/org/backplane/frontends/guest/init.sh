@@ -19,7 +19,8 @@ echo backplane >/proc/sys/kernel/hostname
 
 mark=${backplane_commands-}
 shares=${backplane_shares-}
-unset backplane_commands backplane_shares
+display=${backplane_display-}
+unset backplane_commands backplane_shares backplane_display
 export PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/usr/games HOME=/root USER=root TERM=vt220
 cd /root || exit
 
@@ -57,6 +58,7 @@ load_drivers() {
             *:1e.0=pci:v00001AF4d00001044*) unasked="virtio_rng $unasked" ;;
             *=pci:v00001AF4d00001043* | *=virtio:d00000003*) unasked="virtio_console $unasked" ;;
             *=pci:v000080EEd0000CAFE*) ;; # The script for shares loads its driver.
+            *=pci:v000080EEd0000BEEF*) ;; # And that for the screen this one.
             *) aliases="$aliases $alias" ;;
             esac
         done
@@ -84,6 +86,11 @@ if [ -n "$mark" ]; then
     exec 3<>/dev/ttyS2 4<>/dev/ttyS3
     setsid setsid /usr/libexec/backplane/commands "$mark"
 fi
+
+screen=graphics
+[ -z "$mark" ] || screen=text
+[ -z "$display" ] || screen=messages
+setsid setsid /usr/libexec/backplane/screen $screen </dev/null >/dev/null 2>&1 3>&- 4>&-
 
 # Nobody waits for the balloon, the entropy source, the agent's port and the VMMDev card that every machine gets.
 # Listening for events starts after them, since each event costs a process.

@@ -1,5 +1,5 @@
 # shellcheck shell=dash
-# Read by the shell on the console.
+# Read by the shells on the console and on the screen.
 
 PS1='\h:\w# '
 
@@ -19,4 +19,7 @@ if [ -e /etc/backplane-packages ]; then
     unset applet program
 fi
 
-echo "This is Backplane's demo guest. Its files live in RAM. Leaving this shell powers it off."
+ending=' Leaving this shell powers it off.'
+[ "$TERM" != linux ] || ending=
+echo "This is Backplane's demo guest. Its files live in RAM.$ending"
+unset ending
