@@ -41,6 +41,7 @@
     <module>drivers/shared-folders</module>
     <module>drivers/guest-properties</module>
     <module>drivers/guest-agent</module>
+    <module>drivers/spice-agent</module>
     <module>frontends/common</module>
     <module>frontends/deploy</module>
     <module>frontends/guest</module>

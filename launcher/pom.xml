@@ -216,6 +216,12 @@
     </dependency>
     <dependency>
       <groupId>org.backplane</groupId>
+      <artifactId>backplane-driver-spice-agent</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.backplane</groupId>
       <artifactId>backplane-frontend-guest</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>

@@ -173,6 +173,7 @@ public final class MachineFactory {
             root = AgentPort.connect(root);
             root = options.noTimeSync ? AgentPort.withoutTimeSync(root) : root;
         }
+        root = DesktopPort.addTo(root, options, driver -> catalog.resolve(Kind.DRIVER, driver));
         root = Shares.addTo(root, options.shares, folder -> catalog.resolve(Kind.DRIVER, folder));
         root = options.display().applyTo(root, driver -> catalog.resolve(Kind.DRIVER, driver));
         for (String option : options.filters) {

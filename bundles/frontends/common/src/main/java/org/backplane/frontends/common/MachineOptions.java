@@ -154,6 +154,23 @@ public final class MachineOptions {
     List<String> shares = new ArrayList<>();
 
     @Option(
+            names = "--clipboard",
+            paramLabel = "MODE",
+            description =
+                    "Share the clipboard with the guest's spice-vdagent: disabled, host-to-guest, guest-to-host or"
+                            + " bidirectional. Default: disabled.")
+    @Nullable
+    String clipboard;
+
+    @Option(
+            names = "--drag-and-drop",
+            paramLabel = "MODE",
+            description = "Let dropped files through to the guest's spice-vdagent, with the modes of --clipboard. That"
+                    + " agent sends no files to the host.")
+    @Nullable
+    String dragAndDrop;
+
+    @Option(
             names = "--without",
             paramLabel = "TYPE",
             split = ",",

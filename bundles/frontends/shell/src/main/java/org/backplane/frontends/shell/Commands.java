@@ -56,6 +56,7 @@ public final class Commands {
             Map.entry(ShareCommands.class, "guest"),
             Map.entry(AgentCommands.class, "guest"),
             Map.entry(PropertyCommands.class, "guest"),
+            Map.entry(DesktopCommands.class, "guest"),
             Map.entry(GmmCommands.class, "gmm"),
             Map.entry(BundleCommands.class, "felix"));
 

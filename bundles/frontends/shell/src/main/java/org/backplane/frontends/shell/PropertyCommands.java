@@ -153,7 +153,7 @@ final class PropertyCommands {
                 .replace("\n", "\\n");
     }
 
-    private static String harmless(String text) {
+    static String harmless(String text) {
         return CONTROLS.matcher(text)
                 .replaceAll(
                         control -> "\\\\x%02x".formatted((int) control.group().charAt(0)));
