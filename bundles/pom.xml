@@ -46,6 +46,7 @@
     <module>frontends/deploy</module>
     <module>frontends/guest</module>
     <module>frontends/shell</module>
+    <module>frontends/web</module>
     <module>examples/edu</module>
     <module>examples/doorbell</module>
     <module>examples/rot13</module>

@@ -58,6 +58,7 @@ public final class Commands {
             Map.entry(PropertyCommands.class, "guest"),
             Map.entry(DesktopCommands.class, "guest"),
             Map.entry(GmmCommands.class, "gmm"),
+            Map.entry(WebCommands.class, "web"),
             Map.entry(BundleCommands.class, "felix"));
 
     private final BundleContext context;
