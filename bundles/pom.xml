@@ -23,6 +23,7 @@
     <module>libraries/network</module>
     <module>libraries/virtio</module>
     <module>libraries/hgsmi</module>
+    <module>libraries/rfb</module>
     <module>devices/pc</module>
     <module>devices/ata</module>
     <module>devices/boot</module>
