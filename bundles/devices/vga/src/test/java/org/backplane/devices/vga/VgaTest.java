@@ -87,7 +87,8 @@ class VgaTest {
         rig.poke(TEXT + 2 * 81 + 1, 0x04);
         rig.refresh();
         rig.crtc(0x0f, 81);
-        assertThat(rig.refresh()).containsExactly(new Area(9, 16 + 13, 9, 2));
+        assertThat(rig.refresh()).containsExactly(new Area(0, 13, 18, 18));
+        assertThat(rig.pixel(0, 13)).isEqualTo(BLACK);
         assertThat(rig.pixel(9, 29)).isEqualTo(RED);
         rig.crtc(0x0a, 0x2d);
         assertThat(rig.pixel(9, 29)).isEqualTo(BLACK);
@@ -199,6 +200,7 @@ class VgaTest {
         rig.attribute(0x10, 1);
         rig.attribute(0x12, 3);
         rig.attribute(0x13, 0);
+        rig.poke(TEXT + 81, 0);
         rig.poke(TEXT + 0x2000 + 81, 0b00_01_10_11);
 
         assertThat(rig.row(8, 6, 8)).containsExactly(BLACK, BLACK, BLUE, BLUE, GREEN, GREEN, CYAN, CYAN);
