@@ -79,6 +79,7 @@ final class Card implements Device, Screen {
     @Override
     public void reset() {
         Font.load(vram);
+        Window.clearText(vram);
         restored();
     }
 

@@ -43,6 +43,13 @@ final class Window implements IoHandler {
         this.vram = vram;
     }
 
+    /** Fills the first page of mode 3 with grey spaces, as a BIOS does. The cursor takes its colour from them. */
+    static void clearText(DeviceRam vram) {
+        for (long cell = 0; cell < 80 * 25; cell++) {
+            vram.write(2 * cell * PLANES, 2, 0x0700 | ' ');
+        }
+    }
+
     @Override
     public long read(long offset, int size) {
         if (dispi.isPacked() && offset + size <= Dispi.BANK_SIZE) {

@@ -10,7 +10,7 @@ import org.backplane.api.config.Key;
 import org.backplane.api.machine.TypeReport.Kind;
 import org.backplane.api.pdm.TypeInfo;
 
-/** What a machine gets unasked, for a screen, guest integration and ballooning, and so that its forks have randomness of their own. */
+/** What a machine gets unasked: a screen, guest integration, a balloon, and randomness of their own for its forks. */
 final class DefaultDevices {
     private static final String PCI = "pci";
 
@@ -18,7 +18,7 @@ final class DefaultDevices {
 
     /** VirtualBox's cards are in its slots. It has nothing in the high ones, and users' cards fill the low ones first. */
     private static final List<ConfigNode> ALL = List.of(
-            ConfigNode.of("vga").with(PCI, "02").with(ConfigNode.of("0").with("alias", "display0")),
+            ConfigNode.of(DisplayOption.CARD).with(PCI, "02"),
             ConfigNode.of(Shares.CARD).with(PCI, "04"),
             AgentPort.defaultCard().with(PCI, "1c"),
             ConfigNode.of(BALLOON).with(PCI, "1d"),

@@ -55,15 +55,15 @@ sealed interface DisplayOption {
         List<ConfigNode> devices = new ArrayList<>(machine.children());
         devices.replaceAll(
                 device -> device.name().equals(CARD) ? withChildren(device, DisplayOption::withoutVnc) : device);
+        int card = devices.stream().map(ConfigNode::name).toList().indexOf(CARD);
+        if (card >= 0 && devices.get(card).children().isEmpty()) {
+            devices.set(card, devices.get(card).with(ConfigNode.of("0").with("alias", CHAIN)));
+        }
         if (this instanceof Vnc(ConfigNode driver)) {
-            int card = devices.stream().map(ConfigNode::name).toList().indexOf(CARD);
             if (card < 0) {
                 throw new BadInputException("--display vnc needs the " + CARD + " card, which this machine lacks");
             }
-            ConfigNode device = devices.get(card);
-            ConfigNode withChain =
-                    device.children().isEmpty() ? device.with(ConfigNode.of("0").with("alias", CHAIN)) : device;
-            devices.set(card, withChildren(withChain, chain -> chain.with(resolve.apply(driver))));
+            devices.set(card, withChildren(devices.get(card), chain -> chain.with(resolve.apply(driver))));
         }
         return new ConfigNode(machine.name(), machine.values(), devices);
     }

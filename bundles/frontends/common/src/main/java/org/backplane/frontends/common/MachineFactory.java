@@ -219,7 +219,7 @@ public final class MachineFactory {
         if (!options.packages.isEmpty()) {
             throw new BadInputException("--with adds packages to the demo guest, so it does not go with --kernel");
         }
-        ConfigNode boot = directBoot(kernel, options.append.isEmpty() ? List.of("console=ttyS0") : options.append);
+        ConfigNode boot = directBoot(kernel, options.append.isEmpty() ? List.of(consoles(options)) : options.append);
         return catalog.resolve(Kind.DEVICE, options.initrd == null ? boot : boot.with("initrd", options.initrd));
     }
 
@@ -234,10 +234,15 @@ public final class MachineFactory {
         }
     }
 
+    /** The last one is {@code /dev/console}. */
+    private static String consoles(MachineOptions options) {
+        return options.display() instanceof DisplayOption.None ? "console=ttyS0" : "console=tty0 console=ttyS0";
+    }
+
     private static List<String> demoArguments(MachineOptions options) {
         return options.display() instanceof DisplayOption.None
                 ? options.append
-                : Stream.concat(Stream.of("backplane_display=1"), options.append.stream())
+                : Stream.concat(Stream.of(consoles(options), "backplane_display=1"), options.append.stream())
                         .toList();
     }
 

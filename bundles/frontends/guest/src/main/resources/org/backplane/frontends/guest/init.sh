@@ -87,10 +87,7 @@ if [ -n "$mark" ]; then
     setsid setsid /usr/libexec/backplane/commands "$mark"
 fi
 
-screen=graphics
-[ -z "$mark" ] || screen=text
-[ -z "$display" ] || screen=messages
-setsid setsid /usr/libexec/backplane/screen $screen </dev/null >/dev/null 2>&1 3>&- 4>&-
+setsid setsid /usr/libexec/backplane/screen "$display" 3>&- 4>&-
 
 # Nobody waits for the balloon, the entropy source, the agent's port and the VMMDev card that every machine gets.
 # Listening for events starts after them, since each event costs a process.

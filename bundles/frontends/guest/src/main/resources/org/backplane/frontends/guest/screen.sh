@@ -1,11 +1,14 @@
 #!/bin/busybox sh
 # shellcheck shell=dash
-# Keeps a root shell on the screen. "graphics" loads the drivers of the card and the mouse first, and "messages" also
-# shows the kernel's log.
+# Keeps a root shell on the screen. If somebody watches, the kernel's log and the drivers of the card and the mouse come first.
 
 export TERM=linux
-if [ "$1" = messages ]; then cut -d '>' -f 2- /proc/kmsg >/dev/tty1 & fi
-[ "$1" = text ] || modprobe -qab vboxvideo psmouse
+# While the terminal is open, it keeps what is typed ahead.
+exec <>/dev/tty1 >&0 2>&0
+if [ -n "$1" ]; then
+    dmesg
+    modprobe -qab vboxvideo psmouse
+fi
 while :; do
-    setsid -c sh -l <>/dev/tty1 >&0 2>&0 || sleep 1
+    setsid -c sh -l || sleep 1
 done
