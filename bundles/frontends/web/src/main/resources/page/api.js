@@ -25,7 +25,7 @@ function address(verb, parameters) {
 
 /** @param {Response} response */
 async function checked(response) {
-  if (!response.ok) throw new Error((await response.text()).trim());
+  if (!response.ok) throw new Error((await response.text()).trim(), { cause: response.status });
   return response;
 }
 
@@ -44,6 +44,25 @@ export async function get(verb, parameters = {}) {
  */
 export async function post(verb, parameters, body) {
   return checked(await fetch(address(verb, parameters), { method: "POST", body }));
+}
+
+/**
+ * Posts a file that may take long. Unlike fetch, this older interface tells how far it has come.
+ * @param {string} verb
+ * @param {Record<string, string>} parameters
+ * @param {File} file
+ * @param {(share: number) => void} progress
+ * @returns {Promise<string>} the answer
+ */
+export function upload(verb, parameters, file, progress) {
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.open("POST", address(verb, { ...parameters, name: file.name }));
+    request.upload.onprogress = ({ loaded, total }) => progress(loaded / total);
+    request.onload = () => (request.status < 300 ? resolve(request.response) : reject(new Error(request.response)));
+    request.onerror = () => reject(new Error("It is a folder or cannot be read, or the connection broke."));
+    request.send(file);
+  });
 }
 
 /**

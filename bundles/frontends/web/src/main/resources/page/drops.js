@@ -1,5 +1,5 @@
 /** Files dropped on the screen go to the guest. Anywhere else, they are bundles to deploy. */
-import { post } from "./api.js";
+import { upload } from "./api.js";
 import { byId } from "./dom.js";
 import { report } from "./notices.js";
 
@@ -15,9 +15,9 @@ export function acceptDrops(machine) {
 
 /** @param {File} file */
 function deploy(file) {
-  return report(file.name, async () => {
+  return report(file.name, async (progress) => {
     /** @type {{origin: Origin, types: string[]}} */
-    const { origin, types } = await (await post("bundle", { name: file.name }, file)).json();
+    const { origin, types } = JSON.parse(await upload("bundle", {}, file, progress));
     return `Deployed ${origin.bundle} ${origin.version}${types.length > 0 ? `, which provides ${types.join(", ")}` : ""}.`;
   });
 }
@@ -27,15 +27,18 @@ function deploy(file) {
  * @param {Chosen} machine
  */
 function sendToGuest(file, { name: vm, sharing }) {
-  return report(file.name, async () => {
+  return report(file.name, async (progress) => {
     if (!sharing.drop)
       throw new Error(`${vm} takes no files; start it with --drag-and-drop. Drop a bundle beside the screen.`);
-    await post("file", { vm, name: file.name }, file);
+    await upload("file", { vm }, file, progress);
     return `Arrived in ${vm}.`;
   });
 }
 
-/** A jar that was meant for a guest must never run on the host, whether the guest takes files or not. @param {Event} event */
+/**
+ * A jar that was meant for a guest must never run on the host, whether the guest takes files or not.
+ * @param {Event} event
+ */
 function guestUnder({ target }) {
   return target instanceof Node && byId("screen-panel").contains(target) ? chosen : undefined;
 }
@@ -47,10 +50,11 @@ addEventListener("dragover", (event) => {
 });
 addEventListener("dragleave", () => delete document.body.dataset.drop);
 addEventListener("drop", async (event) => {
+  if (!event.dataTransfer?.types.includes("Files")) return;
   event.preventDefault();
   delete document.body.dataset.drop;
   const guest = guestUnder(event);
-  for (const file of [...(event.dataTransfer?.files ?? [])]) await (guest ? sendToGuest(file, guest) : deploy(file));
+  for (const file of [...event.dataTransfer.files]) await (guest ? sendToGuest(file, guest) : deploy(file));
 });
 
 const chooser = /** @type {HTMLInputElement} */ (byId("bundle"));

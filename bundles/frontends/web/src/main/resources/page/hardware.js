@@ -12,10 +12,8 @@ const withDrivers = (part) => [part, ...part.chains.flatMap(({ drivers }) => dri
 /** @type {(device: Part, part: Part) => string} */
 const identity = (device, { name, origin }) => JSON.stringify([device.name, name, origin]);
 
-/** Chips are the many devices that are neither on the PCI bus nor have anything behind them. @param {Part} device */
-function isChip({ resources, chains }) {
-  return chains.length === 0 && !resources.some((resource) => resource.startsWith("pci "));
-}
+/** @type {(device: Part) => boolean} */
+const isOnPci = ({ resources }) => resources.some((resource) => resource.startsWith("pci "));
 
 /** @param {Part} part */
 function showDetails({ name, status, failure, origin, settings, resources }) {
@@ -64,24 +62,31 @@ function card(part, isFresh) {
  */
 function chainRow({ name, kind, drivers }, draw) {
   const ends = drivers.length > 0 ? drivers.map(draw) : [element("span", { class: "open-end" })];
-  const wired = ends.flatMap((end, index) => [element("span", { class: "wire", title: kind }, index ? "" : name), end]);
-  return element("div", { class: "chain" }, ...wired);
+  const links = ends.map((end, index) =>
+    element("span", { class: "link" }, element("span", { class: "wire", title: kind }, index ? "" : name), end),
+  );
+  return element("div", { class: "chain" }, ...links);
 }
 
 /**
+ * A device with chains has a row of its own. The other PCI cards share one, and so do the board's chips.
  * @param {Part[]} devices
  * @param {(device: Part, part: Part) => Node} draw
  */
 function bus(devices, draw) {
-  const slots = devices
-    .filter((device) => !isChip(device))
-    .toReversed()
+  /** @type {(kind: string, members: Part[]) => Node[][]} */
+  const group = (kind, members) =>
+    members.length > 0 ? [[element("div", { class: kind }, ...members.map((device) => draw(device, device)))]] : [];
+  const bare = devices.filter(({ chains }) => chains.length === 0);
+  const wired = devices
+    .filter(({ chains }) => chains.length > 0)
     .map((device) => {
       const chains = device.chains.map((chain) => chainRow(chain, (driver) => draw(device, driver)));
-      return element("div", { class: "slot" }, draw(device, device), element("div", { class: "chains" }, ...chains));
+      return [draw(device, device), element("div", { class: "chains" }, ...chains)];
     });
-  const chips = element("div", { class: "chips" }, ...devices.filter(isChip).map((chip) => draw(chip, chip)));
-  return element("div", { class: "bus" }, ...slots, element("div", { class: "slot" }, chips));
+  const chips = bare.filter((device) => !isOnPci(device));
+  const rows = [...wired, ...group("cards", bare.filter(isOnPci)), ...group("chips", chips)];
+  return element("div", { class: "bus" }, ...rows.map((row) => element("div", { class: "slot" }, ...row)));
 }
 
 /**

@@ -77,7 +77,7 @@ export function showMachines({ machines, chosen }, refresh) {
       await post(verb, { vm, name });
       if (verb === "fork") location.hash = link(name);
       refresh();
-      return undefined;
+      return verb === "revert" ? `${vm} is back at ${name}.` : undefined;
     });
   };
 
@@ -91,7 +91,7 @@ export function showMachines({ machines, chosen }, refresh) {
   byId("snapshot").onclick = async () =>
     order("snapshot", await ask("Keep this moment as", "Snapshot", freeName("snapshot", chosen.snapshots)));
   byId("fork").onclick = async () =>
-    order("fork", await ask(`Name the running copy of ${vm}`, "Fork", freeName("fork", machines)));
+    order("fork", await ask(`Name the running copy of ${vm}`, "Fork", freeName(vm, machines)));
   byId("reset").onclick = async () => order("reset", await ask(`Press the reset button of ${vm}?`, "Reset"));
   byId("poweroff").onclick = async () => order("poweroff", await ask(`Pull the plug of ${vm}?`, "Power off"));
 }

@@ -12,6 +12,8 @@ import { showSerial } from "./serial.js";
 /** @import { Overview } from "./api.js" */
 
 const PERIOD_MS = 500;
+/** The status when a machine ends while it is being described. The next answer will do. */
+const CONFLICT = 409;
 let asked = 0;
 
 /**
@@ -37,12 +39,12 @@ async function refresh() {
   const vm = new URLSearchParams(location.hash.slice(1)).get("vm") ?? "";
   const answers = await Promise.all(
     [get("state", { vm }), get("memory")].map(async (response) => (await response).json()),
-  ).catch(() => undefined);
+  ).catch((/** @type {Error} */ failure) => failure);
   if (turn !== asked) return;
-  if (answers) {
+  if (Array.isArray(answers)) {
     show(answers[0], "No machine is running. In the shell, vm:start starts one.");
     showMemory(answers[1]);
-  } else {
+  } else if (answers.cause !== CONFLICT) {
     show({ machines: [], refusals: [] }, "The platform has ended, or its console was stopped.");
   }
 }

@@ -6,7 +6,8 @@ const SUCCESS_SHOWN_MS = 8000;
 /**
  * Shows that work is under way, and then its outcome. A failure stays until it is clicked.
  * @param {string} title
- * @param {() => Promise<string | undefined>} work gives a line to show, or nothing if the page itself shows the result
+ * @param {(progress: (share: number) => void) => Promise<string | undefined>} work gives a line to show, or nothing if
+ *   the page itself shows the result
  */
 export async function report(title, work) {
   const line = element("span", {}, "…");
@@ -14,7 +15,7 @@ export async function report(title, work) {
   notice.onclick = () => notice.remove();
   byId("notices").append(notice);
   try {
-    const outcome = await work();
+    const outcome = await work((share) => line.replaceChildren(element("progress", { value: String(share) })));
     notice.dataset.status = "ready";
     line.textContent = outcome ?? "";
     setTimeout(() => notice.remove(), outcome ? SUCCESS_SHOWN_MS : 0);

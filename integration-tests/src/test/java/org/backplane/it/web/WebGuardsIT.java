@@ -153,6 +153,10 @@ class WebGuardsIT {
         assertThat(deploy("tally.jar", Jars.tallyThatImports(1, "org.absent")).body())
                 .contains("imports the package org.absent");
         assertThat(deploy("tally.jar", Jars.tally(2)).body()).contains("\"version\":\"2.", "[\"tally\"]");
+        assertThat(deploy("tally.jar", Jars.tally(3, "CANNOT_CONSTRUCT")).body())
+                .contains("the old code runs on");
+        assertThat(deploy("tally.jar", Jars.tally(4)).body()).contains("\"version\":\"4.", "[\"tally\"]");
+        assertThat(deploy("other.jar", Jars.tally(5, "CANNOT_ACTIVATE")).body()).contains("cannot activate");
     }
 
     @Test
@@ -170,7 +174,7 @@ class WebGuardsIT {
         backplane.shell("web:stop");
         await().untilAsserted(() -> assertThat(threads("web")).isEmpty());
         try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            assertThat(backplane.shell("web:start " + taken.getLocalPort()).text())
+            assertThat(backplane.shell("web:start " + taken.getLocalPort()).errors())
                     .contains("name another port");
         }
         page = startConsole("0");

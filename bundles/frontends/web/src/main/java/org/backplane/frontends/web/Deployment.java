@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
@@ -24,6 +25,7 @@ import org.backplane.frontends.common.Shell;
 import org.osgi.framework.Bundle;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.BundleEvent;
+import org.osgi.framework.BundleException;
 import org.osgi.framework.BundleListener;
 import org.osgi.framework.ServiceReference;
 
@@ -63,10 +65,14 @@ final class Deployment {
         String location = jar.toFile().toURI().toString();
         String ending = location.substring(location.lastIndexOf('/'));
         BlockingQueue<Bundle> arrivals = new LinkedBlockingQueue<>();
+        CountDownLatch started = new CountDownLatch(1);
         BundleListener listener = event -> {
-            if ((event.getType() == BundleEvent.INSTALLED || event.getType() == BundleEvent.UPDATED)
-                    && event.getBundle().getLocation().endsWith(ending)) {
-                arrivals.add(event.getBundle());
+            if (event.getBundle().getLocation().endsWith(ending)) {
+                switch (event.getType()) {
+                    case BundleEvent.INSTALLED, BundleEvent.UPDATED -> arrivals.add(event.getBundle());
+                    case BundleEvent.STARTED -> started.countDown();
+                    default -> {}
+                }
             }
         };
         context.addBundleListener(listener);
@@ -78,6 +84,10 @@ final class Deployment {
             if (bundle == null) {
                 throw new MachineException("it is in the deploy folder, but was not installed; the log says why");
             }
+            // A bundle is active before its components are. A listener that is not synchronous hears of it after them.
+            if (starts(bundle) && !started.await(PATIENCE.toSeconds(), TimeUnit.SECONDS)) {
+                throw new MachineException("it is installed, and still starting; the log will say how that ends");
+            }
             return bundle;
         } finally {
             context.removeBundleListener(listener);
@@ -85,7 +95,16 @@ final class Deployment {
         }
     }
 
-    /** The shell's {@code start} waits for a start that is under way, and knows all the ways in which one fails. */
+    private static boolean starts(Bundle bundle) {
+        try {
+            bundle.start();
+            return true;
+        } catch (BundleException _) {
+            return false;
+        }
+    }
+
+    /** The shell's {@code start} knows all the ways in which one fails, and has words for them. */
     private void checkStarted(Bundle bundle) throws IOException {
         ServiceReference<Shell> shell = context.getServiceReference(Shell.class);
         if (shell == null) {

@@ -6,13 +6,16 @@ import org.backplane.api.config.BadInputException;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.MachineException;
 import org.backplane.api.machine.Machines;
+import org.backplane.rfb.Authentication;
+import org.backplane.rfb.Desktop;
+import org.backplane.rfb.RfbSession;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.websocket.api.Callback;
 import org.eclipse.jetty.websocket.server.ServerWebSocketContainer;
 
 /** The WebSockets to machines' screens and serial consoles. */
 final class Sockets {
-    /** Browsers answer pings by themselves, so silence for some periods means that a viewer is gone. */
+    /** Pings keep a quiet socket from timing out, and make TCP find out that a viewer has vanished. */
     static final Duration PING_PERIOD = Duration.ofSeconds(15);
 
     private static final int MAX_OPEN = 64;
@@ -30,7 +33,11 @@ final class Sockets {
 
     void screen(Exchange exchange) {
         Machine machine = machines.get(exchange.required("vm"));
-        open(exchange, "web-screen-" + machine.name(), _ -> {});
+        open(
+                exchange,
+                "web-screen-" + machine.name(),
+                socket -> new RfbSession(Desktop.of(machine), Authentication.NONE, socket.input(), socket.output())
+                        .run());
     }
 
     void serial(Exchange exchange) {

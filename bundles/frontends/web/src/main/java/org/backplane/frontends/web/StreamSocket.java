@@ -26,7 +26,7 @@ public final class StreamSocket implements Session.Listener {
 
     /** All that is said over one socket. */
     interface Conversation {
-        void hold(StreamSocket socket) throws IOException;
+        void hold(StreamSocket socket) throws IOException, InterruptedException;
     }
 
     private final String name;
@@ -48,7 +48,7 @@ public final class StreamSocket implements Session.Listener {
         Thread.ofPlatform().name(name).daemon().start(() -> {
             try {
                 conversation.hold(this);
-            } catch (IOException | MachineException e) {
+            } catch (IOException | InterruptedException | MachineException e) {
                 LOG.debug("{} ended: {}", name, e.toString());
             } finally {
                 close();
