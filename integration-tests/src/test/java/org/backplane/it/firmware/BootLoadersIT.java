@@ -14,9 +14,11 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.regex.Pattern;
+import org.backplane.api.display.Area;
 import org.backplane.api.guest.DemoGuest;
 import org.backplane.api.guest.DemoGuests;
 import org.backplane.api.guest.Progress;
+import org.backplane.it.screen.Terminal;
 import org.backplane.testing.Backplane;
 import org.backplane.testing.Guest;
 import org.junit.jupiter.api.AutoClose;
@@ -79,13 +81,34 @@ class BootLoadersIT {
         Path disk = media.with("vmlinuz", linux.kernel())
                 .with("initrd", linux.initrd())
                 .grubDisk("""
-                menuentry Linux {
-                    linux /vmlinuz %s
-                    initrd /initrd
+                if [ $grub_platform = pc ]; then terminal_output --append console; fi
+                set menu_color_highlight=yellow/blue
+                submenu "Graphics, please" {
+                    insmod all_video
+                    set gfxmode=1024x768x32
+                    set menu_color_highlight=white/red
+                    terminal_output gfxterm
+                    background_color '#102040'
+                    menuentry "Linux, in graphics" {
+                        linux /vmlinuz %s
+                        initrd /initrd
+                    }
                 }
                 """.formatted(linux.commandLine()));
         boot("--firmware", firmware, "--disk", disk + ",bus=" + bus);
-        guest.waitFor("*Linux");
+        guest.waitFor("*Graphics");
+        boolean efi = firmware.equals("efi");
+        Terminal.Cell chosen = (efi ? Terminal.OVMF : Terminal.VGA)
+                .awaitText(guest.machine(), "*Graphics, please", "grub-text-" + firmware)
+                .first();
+        assertThat(List.of(chosen.paper(), chosen.ink()))
+                .isEqualTo(efi ? List.of(0x98, 0xff_ff00) : List.of(0xaa, 0xff_ff55));
+        guest.type("\r");
+        Terminal.Sight menu =
+                Terminal.GFXTERM.awaitText(guest.machine(), "*Linux, in graphics", "grub-gfxterm-" + firmware);
+        assertThat(menu.picture().bounds()).isEqualTo(new Area(0, 0, 1024, 768));
+        assertThat(List.of(menu.first().paper(), menu.first().ink())).containsExactly(0xa8_0000, 0xfe_fefe);
+        assertThat(menu.picture().pixel(512, 384)).isEqualTo(0xff10_2040);
         guest.type("\r");
         guest.waitFor("# ");
 
@@ -94,7 +117,7 @@ class BootLoadersIT {
                 .containsPattern("ACPI: DSDT .*BACKPL")
                 .contains("ACPI: Interpreter enabled", "ACPI: Using IOAPIC")
                 .doesNotContain("ACPI Error", "ACPI BIOS", "Firmware Bug", "unchecked MSR", "Call Trace");
-        assertThat(ask(guest, "ls /sys/firmware").contains("efi")).isEqualTo(firmware.equals("efi"));
+        assertThat(ask(guest, "ls /sys/firmware").contains("efi")).isEqualTo(efi);
         assertThat(ask(guest, "cat /proc/mtrr")).contains("uncachable");
         assertThat(ask(
                         guest,

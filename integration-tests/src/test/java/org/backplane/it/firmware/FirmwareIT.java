@@ -16,12 +16,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.backplane.api.config.BadInputException;
+import org.backplane.api.display.Area;
 import org.backplane.api.guest.DemoGuests;
 import org.backplane.api.guest.Firmware;
 import org.backplane.api.guest.Progress;
 import org.backplane.it.Build;
+import org.backplane.it.screen.Terminal;
 import org.backplane.testing.Backplane;
 import org.backplane.testing.Guest;
 import org.junit.jupiter.api.AutoClose;
@@ -57,6 +60,8 @@ class FirmwareIT {
         try (Guest guest = boot(options.toArray(String[]::new))) {
             assertThat(guest.waitFor(Pattern.compile("booted (\\w+)\\.")).group(1))
                     .isEqualTo(BUSES.get(chosen));
+            assertInTheVgaBiosFont(Terminal.VGA.awaitText(
+                    guest.machine(), "Booting from " + (chosen == 4 ? "Floppy..." : "Hard Disk..."), "seabios"));
             guest.type("q");
             awaitPowerOff(guest);
         }
@@ -75,11 +80,14 @@ class FirmwareIT {
     @Test
     void aForkAndARestoredMachineRebootWhenTheFirmwareFileHasChangedOrGone() throws Exception {
         Path bios = Files.copy(packaged(Firmware.BIOS), folder.resolve("bios.bin"));
+        Path vgaBios = Files.copy(
+                packaged(Firmware.BIOS).resolveSibling(Firmware.VGA_BIOS), folder.resolve(Firmware.VGA_BIOS));
         Path saved = folder.resolve("saved");
         try (Guest guest = boot("--firmware", bios.toString(), "--disk", bootable("it") + ",readonly")) {
             guest.waitFor("booted it.");
             guest.machine().save(saved);
             Files.writeString(bios, "something else");
+            Files.delete(vgaBios);
             assertReboots(guest.fork("copy"));
         }
         Files.delete(bios);
@@ -97,6 +105,9 @@ class FirmwareIT {
                 assertThat(guest.waitFor(Pattern.compile("failed to load .*\n")).group())
                         .containsPattern(drive);
             }
+            Terminal.Sight banner = Terminal.OVMF.awaitText(guest.machine(), "UEFI Interactive Shell", "ovmf");
+            assertThat(banner.picture().bounds()).isEqualTo(new Area(0, 0, 800, 600));
+            assertThat(List.of(banner.first().paper(), banner.first().ink())).containsExactly(0, 0x98_9898);
             atTheShell(guest, "setvar " + VARIABLE + " -nv -bs =2a2b2c", "reset");
             atTheShell(guest, "dmpstore " + VARIABLE, "reset -s");
             awaitPowerOff(guest);
@@ -115,6 +126,8 @@ class FirmwareIT {
             --firmware @code,variables=@new      | no variable store
             --firmware bios,variables=@new       | goes with EFI
             --firmware efi,variables=@zeros      | no EFI variable store
+            --firmware bios,vga-bios=@text       | no whole PCI option ROM
+            --firmware efi,vga-bios=@text        | goes with a BIOS
             --firmware efi,turbo                 | variables
             --firmware efi --memory 32M          | 96M
             --firmware bios --kernel @text       | boot loader
@@ -139,6 +152,18 @@ class FirmwareIT {
                 .hasMessageContaining(explanation);
     }
 
+    private static void assertInTheVgaBiosFont(Terminal.Sight sight) throws IOException, InterruptedException {
+        assertThat(sight.picture().bounds()).isEqualTo(new Area(0, 0, 720, 400));
+        assertThat(List.of(sight.first().paper(), sight.first().ink())).containsExactly(0, 0xaa_aaaa);
+        String rom = Files.readString(packaged(Firmware.BIOS).resolveSibling(Firmware.VGA_BIOS), ISO_8859_1);
+        for (Terminal.Cell cell : sight.cells()) {
+            String glyph = cell.rows().stream()
+                    .map(row -> Character.toString(row >> 1))
+                    .collect(Collectors.joining());
+            assertThat(rom.contains(glyph)).as("the ROM has %s", cell).isTrue();
+        }
+    }
+
     private static void atTheShell(Guest guest, String... commands) throws IOException, InterruptedException {
         guest.waitFor("startup.nsh");
         guest.type(" ");
@@ -158,9 +183,11 @@ class FirmwareIT {
 
     private static void assertReboots(Guest guest) throws IOException, InterruptedException {
         try (guest) {
+            Terminal.VGA.awaitText(guest.machine(), "booted it.", "seabios-copied");
             guest.type("r");
             guest.waitFor("SeaBIOS");
             guest.waitFor("booted it.");
+            Terminal.VGA.awaitText(guest.machine(), "booted it.", "seabios-rebooted");
         }
     }
 
