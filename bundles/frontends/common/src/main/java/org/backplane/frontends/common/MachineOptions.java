@@ -174,8 +174,8 @@ public final class MachineOptions {
             names = "--without",
             paramLabel = "TYPE",
             split = ",",
-            description = "Leave out devices that a machine gets unasked: vmmdev, virtio-serial, virtio-balloon,"
-                    + " virtio-rng or vmgenid.")
+            description = "Leave out devices that a machine gets unasked: vga, vmmdev, virtio-serial,"
+                    + " virtio-balloon, virtio-rng or vmgenid.")
     List<String> without = new ArrayList<>();
 
     @Option(
