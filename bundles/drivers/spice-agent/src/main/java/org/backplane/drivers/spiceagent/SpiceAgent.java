@@ -47,7 +47,7 @@ final class SpiceAgent implements Driver, SerialConnector {
         client.files.mode = context.config().get(SpiceAgentType.DRAG_AND_DROP);
         clipboard = new SharedClipboard(session, client.clipboard);
         uploads = new Uploads(session, client.files);
-        above.onChange(this::join);
+        above.onChange(this::peerHasRoom);
         context.offer(Clipboard.class, clipboard);
         context.offer(FileDrop.class, uploads);
         context.whenGone("calls", () -> {
@@ -78,16 +78,7 @@ final class SpiceAgent implements Driver, SerialConnector {
     public void resume() {
         running = true;
         session.noteStatus(running);
-        join();
-    }
-
-    /** An agent that is found running has announced itself to whichever driver was here before. */
-    private void join() {
-        boolean wasOpen = line.open;
         peerHasRoom();
-        if (line.open && !wasOpen) {
-            greet();
-        }
     }
 
     @Override
@@ -122,6 +113,7 @@ final class SpiceAgent implements Driver, SerialConnector {
         return length;
     }
 
+    /** The greeting does not wait for the agent to announce itself, which it may have done to an earlier driver. */
     private void followPort() {
         SerialPort port = above.peer();
         if (line.open != (port != null && port.isOpen())) {
@@ -130,6 +122,9 @@ final class SpiceAgent implements Driver, SerialConnector {
             line.outbox.clear();
             session.noteStatus(running);
             forgetAgent();
+            if (line.open) {
+                greet();
+            }
         }
     }
 
@@ -165,10 +160,10 @@ final class SpiceAgent implements Driver, SerialConnector {
 
     private void announced(boolean isNew, int capabilities) {
         line.capabilities = capabilities;
-        if (isNew) {
+        if (isNew && line.ready) {
             forgetAgent();
             greet();
-        } else if (line.open && !line.ready) {
+        } else if (!isNew && line.open && !line.ready) {
             line.ready = true;
             clipboard.agentCame();
             session.wake();

@@ -50,7 +50,8 @@ final class Upload {
     void feed(InputStream content, Progress progress) throws IOException, InterruptedException {
         String step = "Dropping " + name;
         try {
-            await(accepted);
+            await(accepted, 0);
+            long start = System.nanoTime();
             long done = 0;
             do {
                 progress.report(step, done, size);
@@ -66,7 +67,8 @@ final class Upload {
                 session.wake();
                 done += length;
             } while (done < size && !isOver());
-            await(outcome);
+            // The guest's daemon reads ahead of the program that writes the file, so the rest may take as long again.
+            await(outcome, System.nanoTime() - start);
             progress.report(step, size, size);
         } finally {
             outcome.cancel(false);
@@ -74,9 +76,10 @@ final class Upload {
         }
     }
 
-    private void await(CompletableFuture<Void> event) throws GuestAgentException, InterruptedException {
+    private void await(CompletableFuture<Void> event, long extraNanos)
+            throws GuestAgentException, InterruptedException {
         try {
-            event.get(session.patienceNanos(), TimeUnit.NANOSECONDS);
+            event.get(session.patienceNanos() + extraNanos, TimeUnit.NANOSECONDS);
         } catch (TimeoutException _) {
             throw session.silence();
         } catch (ExecutionException e) {

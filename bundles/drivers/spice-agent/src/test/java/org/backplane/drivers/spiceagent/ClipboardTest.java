@@ -183,6 +183,17 @@ class ClipboardTest {
     }
 
     @Test
+    void anAgentThatAnnouncesItselfAgainIsGreetedOnceAndCountsFromZero() {
+        write(WORDS, 0);
+
+        agent.say(ANNOUNCE, 1, LINUX);
+        agent.say(ANNOUNCE, 1, LINUX);
+        agent.answerGreeting(LINUX);
+
+        agent.expect(GRAB, 0, 0, 1);
+    }
+
+    @Test
     void anAgentWithoutSelectionsOrSerialsGetsItsOwnLineEnds() {
         agent.stop();
         agent.start(0x220);

@@ -6,6 +6,7 @@ import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.backplane.api.config.ConfigNode;
 import org.backplane.api.device.DeviceContext;
@@ -43,6 +44,7 @@ final class PlayedAgent implements SerialPort, AutoCloseable {
         DeviceType port = Fixtures.device("port", created -> {
             context = created;
             chain = created.lun(0, SerialConnector.LUN, this);
+            chain.onChange(() -> Optional.ofNullable(chain.peer()).ifPresent(SerialConnector::peerHasRoom));
         });
         bench = Bench.builder()
                 .types(port, new SpiceAgentType())
