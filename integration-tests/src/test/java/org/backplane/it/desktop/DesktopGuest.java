@@ -20,19 +20,15 @@ record DesktopGuest(Backplane backplane, Guest guest) implements AutoCloseable {
     static final String PNG = "image/png";
 
     static final String START_AGENT =
-            "spice-vdagent --foreground --file-xfer-save-dir /tmp/dropped --file-xfer-open-dir 0 >>/tmp/log 2>&1 &"
-                    + " echo $! >/run/session-agent";
+            "spice-vdagent --file-xfer-save-dir /tmp/dropped --file-xfer-open-dir 0 >>/tmp/log 2>&1";
 
     /** The demo guest has no logind and no uinput, so the daemon is told to do without them. */
     private static final String START_DESKTOP = """
             mkdir -p /run/spice-vdagentd /tmp/dropped; mkfifo /run/x-is-ready
             Xvfb :0 -screen 0 640x480x24 -extension GLX -noreset -displayfd 5 5>/run/x-is-ready >>/tmp/log 2>&1 &
-            spice-vdagentd --foreground --disable-session-integration --fake-uinput --uinput-device /dev/null \\
-                >>/tmp/log 2>&1 &
+            spice-vdagentd --disable-session-integration --fake-uinput --uinput-device /dev/null >>/tmp/log 2>&1
             read -r _ </run/x-is-ready
-            until [ -e /dev/virtio-ports/com.redhat.spice.0 ] && [ -S /run/spice-vdagentd/spice-vdagent-sock ]; do
-                sleep 0.2
-            done
+            until [ -e /dev/virtio-ports/com.redhat.spice.0 ]; do sleep 0.2; done
             """;
 
     /** Only the port is asked for, so both modes are at their defaults. */

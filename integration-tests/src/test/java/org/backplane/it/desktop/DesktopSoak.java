@@ -237,6 +237,18 @@ class DesktopSoak {
         assertEverythingPasses(desktop);
     }
 
+    @Test
+    void anotherDriverTakesOverTheRunningAgent() throws Exception {
+        desktop.copy(TEXT, "printf earlier");
+
+        backplane
+                .shell("pdm:replace desk desktop spice-agent clipboard=bidirectional drag-and-drop=host-to-guest")
+                .text();
+
+        desktop.awaitAgent("answers");
+        assertEverythingPasses(desktop);
+    }
+
     private void update(String bundle) throws IOException {
         Path jar = Files.write(folder.resolve(bundle + ".jar"), Jars.version(bundle, 2));
         String name = "org.backplane." + bundle.replace('-', '.');
@@ -266,7 +278,9 @@ class DesktopSoak {
         desktop.guest().snapshot("then");
         clipboard("set now");
 
-        desktop.guest().revert("then");
+        assertThatThrownBy(
+                        () -> dropAround(noise(1 << 20), () -> desktop.guest().revert("then")))
+                .hasMessageContaining("was reverted");
 
         assertThat(clipboard("get")).isEqualTo("then");
         assertEverythingPasses(desktop);
@@ -276,7 +290,7 @@ class DesktopSoak {
     void theNextSessionCanPasteWhatTheHostWrote() throws Exception {
         clipboard("set kept");
 
-        desktop.run("kill $(cat /run/session-agent)");
+        desktop.run("kill $(pidof spice-vdagent)");
         desktop.awaitAgent("not running");
         desktop.run(DesktopGuest.START_AGENT);
 
