@@ -43,6 +43,7 @@
     <module>drivers/guest-properties</module>
     <module>drivers/guest-agent</module>
     <module>drivers/spice-agent</module>
+    <module>drivers/vnc</module>
     <module>frontends/common</module>
     <module>frontends/deploy</module>
     <module>frontends/guest</module>

@@ -46,7 +46,10 @@ final class CutText {
     CutText(Desktop desktop, Runnable wakeSender) {
         this.desktop = desktop;
         this.wakeSender = wakeSender;
-        // Merely to connect does not cost the user what they have copied.
+    }
+
+    /** Merely to connect does not cost the user what they have copied. */
+    void skipPresentText() {
         stamp = guestStamp();
     }
 

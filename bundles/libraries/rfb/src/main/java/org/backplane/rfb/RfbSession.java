@@ -108,6 +108,7 @@ public final class RfbSession implements AutoCloseable {
 
     private void send() {
         try (Updates updates = new Updates(seat, out)) {
+            cutText.skipPresentText();
             updates.introduce(desktop.name());
             Pace pace = new Pace(wishes);
             while (!desktop.isGone().getAsBoolean()) {

@@ -47,6 +47,7 @@ public final class Commands {
             Map.entry(VmCommands.class, "vm"),
             Map.entry(ScreenCommands.class, "vm"),
             Map.entry(InputCommands.class, "vm"),
+            Map.entry(VncCommands.class, "vm"),
             Map.entry(SnapshotCommands.class, "vm"),
             Map.entry(MigrationCommands.class, "vm"),
             Map.entry(PdmCommands.class, "pdm"),

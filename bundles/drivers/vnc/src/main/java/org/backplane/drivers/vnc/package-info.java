@@ -1,0 +1,5 @@
+/** Shows a machine's screen to VNC viewers. */
+@NullMarked
+package org.backplane.drivers.vnc;
+
+import org.jspecify.annotations.NullMarked;
