@@ -29,6 +29,7 @@ import org.junit.jupiter.api.io.TempDir;
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class GraphicsIT {
     private static final String MESSAGE = "A message from the kernel";
+    private static final String PROMPT = "backplane:~# ";
     private static final Area FIRST = new Area(0, 0, 800, 600);
     private static final Area SECOND = new Area(800, 0, 640, 480);
 
@@ -71,7 +72,7 @@ class GraphicsIT {
 
     @Test
     void withoutFirmwareOrADriverTheKernelAndAShellShowAsText() throws Exception {
-        Terminal.VGA.awaitText(textMode.machine(), "backplane:~#", "text-prompt");
+        Terminal.VGA.awaitText(textMode.machine(), PROMPT, "text-prompt");
         textMode.run("echo '<2>" + MESSAGE + "' >/dev/kmsg").text();
 
         Terminal.Sight sight = Terminal.VGA.awaitText(textMode.machine(), MESSAGE, "text-console");
@@ -115,7 +116,7 @@ class GraphicsIT {
         try (Guest fork = guest.fork("fork")) {
             assertShows(fork, picture);
             fork.run("echo >/tmp/enter").text();
-            Terminal.FBCON.awaitText(fork.machine(), "backplane:~#", "after-modetest");
+            Terminal.FBCON.awaitText(fork.machine(), PROMPT, "after-modetest");
         }
         assertShows(guest, picture);
     }

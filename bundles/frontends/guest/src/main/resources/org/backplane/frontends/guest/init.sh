@@ -46,6 +46,7 @@ done
 # A driver can bring a bus with more devices, so look again until a look finds no new one.
 known=
 unasked=
+has_screen=
 load_drivers() {
     while
         aliases=
@@ -58,7 +59,7 @@ load_drivers() {
             *:1e.0=pci:v00001AF4d00001044*) unasked="virtio_rng $unasked" ;;
             *=pci:v00001AF4d00001043* | *=virtio:d00000003*) unasked="virtio_console $unasked" ;;
             *=pci:v000080EEd0000CAFE*) ;; # The script for shares loads its driver.
-            *=pci:v000080EEd0000BEEF*) ;; # And that for the screen this one.
+            *=pci:v000080EEd0000BEEF*) has_screen=yes ;; # So does that for the screen.
             *) aliases="$aliases $alias" ;;
             esac
         done
@@ -87,7 +88,7 @@ if [ -n "$mark" ]; then
     setsid setsid /usr/libexec/backplane/commands "$mark"
 fi
 
-setsid setsid /usr/libexec/backplane/screen "$display" 3>&- 4>&-
+[ -z "$has_screen" ] || setsid setsid /usr/libexec/backplane/screen "$display" 3>&- 4>&-
 
 # Nobody waits for the balloon, the entropy source, the agent's port and the VMMDev card that every machine gets.
 # Listening for events starts after them, since each event costs a process.
