@@ -62,10 +62,8 @@ function card(part, isFresh) {
  */
 function chainRow({ name, kind, drivers }, draw) {
   const ends = drivers.length > 0 ? drivers.map(draw) : [element("span", { class: "open-end" })];
-  const links = ends.map((end, index) =>
-    element("span", { class: "link" }, element("span", { class: "wire", title: kind }, index ? "" : name), end),
-  );
-  return element("div", { class: "chain" }, ...links);
+  const wired = ends.flatMap((end, index) => [element("span", { class: "wire", title: kind }, index ? "" : name), end]);
+  return element("div", { class: "chain" }, ...wired);
 }
 
 /**
