@@ -61,6 +61,16 @@ record BackplaneSide(String name, String engine, Path distribution, Path scratch
         return new BackplaneGuest(this, home, run).prepare("until mountpoint -q " + SHARE + "; do sleep 0.1; done");
     }
 
+    @Override
+    public LiveGuest launchWithVnc(int port, String password) throws IOException {
+        Path home = newHome();
+        Path file = Files.writeString(home.resolve("password"), password);
+        String display =
+                "vnc:%d,password-file=%s".formatted(port, file.toString().replace(",", ",,"));
+        return new BackplaneGuest(
+                this, home, start(home, "--memory", "512M", "--display", display, "--append", "video=1024x768"));
+    }
+
     Path newHome() throws IOException {
         return Files.createTempDirectory(scratch, "home");
     }

@@ -54,6 +54,7 @@ final class Catalog {
                 new Figure("iperf3", nat::throughput),
                 new Figure("connections", nat::connections),
                 new Figure("shaper", new ShaperFigures(lab.ours())::measure));
+        group("screen", new Figure("display", new DisplayFigures(lab.emulators())::measure));
         group(SLOW, new Figure("new-code", alone::newCode));
     }
 

@@ -65,6 +65,20 @@ record QemuSide(Guests guests, Path scratch) implements Side.Emulator {
                                 .formatted(SHARE));
     }
 
+    /** The standard card, which Linux drives with bochs. */
+    @Override
+    public LiveGuest launchWithVnc(int port, String password) throws IOException, InterruptedException {
+        return new QemuGuest(
+                this,
+                512,
+                "-device",
+                "VGA,xres=1024,yres=768",
+                "-object",
+                "secret,id=vnc,data=" + password,
+                "-vnc",
+                "127.0.0.1:%d,password-secret=vnc".formatted(port - 5900));
+    }
+
     /** Starts the plain demo guest with more options, which override the usual ones. */
     Run start(List<String> options) throws IOException, InterruptedException {
         ProcessBuilder qemu = command(guests.with(List.of()), "", "stdio");

@@ -30,6 +30,9 @@ interface Side {
         /** Boots the plain demo guest, and returns when it has a folder of the host at {@link #SHARE}. */
         LiveGuest launchWithShare(Path folder) throws IOException, InterruptedException;
 
+        /** Starts the demo guest with a screen of 1024x768, and a VNC server on loopback. */
+        LiveGuest launchWithVnc(int port, String password) throws IOException, InterruptedException;
+
         /** Continues in a new process what {@link LiveGuest#save} wrote of a guest of that size. */
         LiveGuest restore(Path file, int mebibytes) throws IOException, InterruptedException;
     }
