@@ -24,12 +24,12 @@ record Chord(List<Integer> usages) {
     private static final Map<String, Integer> NAMES = names();
 
     /**
-     * One for each character. A line may end as on Unix or as on Windows.
+     * One for each character. A line may end in LF, CR or both.
      *
      * @throws BadInputException if no key types one of them
      */
     static List<Chord> ofText(String text) {
-        return text.replace("\r\n", "\n")
+        return text.replaceAll("\r\n?", "\n")
                 .codePoints()
                 .mapToObj(Chord::ofCharacter)
                 .toList();

@@ -23,7 +23,7 @@ class ChordTest {
     @Test
     void aCharacterWithoutAKeyIsNamedButNeverEchoedRaw() {
         assertThatThrownBy(() -> Chord.ofText("café")).hasMessageContaining("U+00E9 (é)");
-        for (String text : List.of("\0", "\033", "\r", "😀")) {
+        for (String text : List.of("\0", "\033", "\b", "😀")) {
             assertThatThrownBy(() -> Chord.ofText(text))
                     .isInstanceOf(BadInputException.class)
                     .hasMessageNotContaining(text);
