@@ -23,6 +23,7 @@
       <groupId>org.backplane</groupId>
       <artifactId>backplane-library-rfb</artifactId>
       <version>${project.version}</version>
+      <scope>provided</scope>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
