@@ -52,7 +52,7 @@ final class Port {
         InetSocketAddress address =
                 new InetSocketAddress(config.get(HOST), config.get(NUMBER).intValue());
         if (address.isUnresolved()) {
-            throw new BadInputException("vnc: unknown host '" + config.get(HOST) + "'");
+            throw new BadInputException("unknown host '" + config.get(HOST) + "'");
         }
         return address;
     }
@@ -76,7 +76,7 @@ final class Port {
         } catch (IOException e) {
             server.close();
             throw new BadInputException(
-                    "vnc: cannot listen on %s: %s; choose another address, or port 0 for any free one"
+                    "cannot listen on %s: %s; choose another address, or port 0 for any free one"
                             .formatted(Addresses.format(address), e.getMessage()),
                     e);
         }

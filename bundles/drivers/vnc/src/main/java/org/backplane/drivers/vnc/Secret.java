@@ -67,18 +67,18 @@ final class Secret {
 
     private static String read(Path file) {
         if (!Files.isRegularFile(file)) {
-            throw new BadInputException("vnc: there is no password file " + file);
+            throw new BadInputException("there is no password file " + file);
         }
         try (InputStream in = Files.newInputStream(file)) {
             String text = new String(in.readNBytes(LONGEST_FILE), UTF_8).strip();
             if (!Password.fits(text) || text.chars().anyMatch(c -> c < ' ' || c > '~')) {
                 throw new BadInputException(
-                        "vnc: %s must hold a password of 1 to %d ASCII characters as plain text, since VNC takes no more"
+                        "%s must hold a password of 1 to %d ASCII characters as plain text, since VNC takes no more"
                                 .formatted(file, Password.MAX_BYTES));
             }
             return text;
         } catch (IOException e) {
-            throw new BadInputException("vnc: cannot read the password file " + file, e);
+            throw new BadInputException("cannot read the password file " + file, e);
         }
     }
 }
