@@ -90,9 +90,11 @@ final class Chromium implements AutoCloseable {
                 .anyMatch(folder -> Files.isExecutable(Path.of(folder, "chromium")));
     }
 
-    /** Exceptions, violations of the page's policy, and loads that failed. */
-    List<String> errors() {
-        return errors;
+    /** Exceptions, violations of the page's policy, and loads that failed, since the last call. */
+    List<String> takeErrors() {
+        List<String> taken = List.copyOf(errors);
+        errors.removeAll(taken);
+        return taken;
     }
 
     JsonElement evaluate(String expression) {

@@ -81,7 +81,7 @@ class WebConsoleIT {
 
     @AfterEach
     void thePageHasBrokenNoRuleAndThrownNothing() {
-        assertThat(browser.errors()).isEmpty();
+        assertThat(browser.takeErrors()).isEmpty();
     }
 
     @AfterAll
@@ -141,6 +141,8 @@ class WebConsoleIT {
         browser.awaitText("#hardware", "tally 7.0.0");
         browser.awaitText("#notices", "which provides tally");
         browser.drop(Files.write(folder.resolve("worse.jar"), Jars.tally(8, "CANNOT_CONSTRUCT")), "#hardware");
+        browser.awaitText(".notice[data-status=failed]", "the old code runs on");
+        assertThat(browser.takeErrors()).singleElement().asString().contains("409");
         browser.awaitText("#hardware .failure", "The old code runs on for tally");
         browser.awaitText("#hardware", "tally 7.0.0");
     }
