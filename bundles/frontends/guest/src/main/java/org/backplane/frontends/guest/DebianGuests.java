@@ -5,11 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import java.util.zip.CRC32;
 import org.backplane.api.config.UserCache;
 import org.backplane.api.guest.CommandChannel;
@@ -29,7 +29,7 @@ import org.osgi.service.component.annotations.Component;
 @Component
 public final class DebianGuests implements DemoGuests {
     /** Raise this when the code makes something else of the same packages, so that cached guests are made anew. */
-    private static final int RECIPE = 2;
+    private static final int RECIPE = 3;
 
     /** What packages need only for their installation scripts, which never run here. */
     private static final Set<String> INSTALLERS =
@@ -88,11 +88,7 @@ public final class DebianGuests implements DemoGuests {
         if (!base.isWhole() || !names.isEmpty()) {
             PackageSource source = PackageSource.named(sourceSetting, cache.folder());
             PackageIndex index = source.index(progress);
-            // Debian's programs count on a shell that finds them, and busybox's prefers its own applets.
-            List<String> wanted = names.isEmpty()
-                    ? names
-                    : Stream.concat(names.stream(), Stream.of("dash")).toList();
-            List<PackageEntry> resolved = index.resolve(wanted, INSTALLERS::contains);
+            List<PackageEntry> resolved = index.resolve(withEssentials(names, index), INSTALLERS::contains);
             if (!base.isWhole()) {
                 List<Deb> parts = source.fetch(Base.packages(source, index), progress);
                 cache.make(base.folder(), into -> new Base(into).unpack(parts, progress));
@@ -101,6 +97,19 @@ public final class DebianGuests implements DemoGuests {
         }
         List<Deb> debs = packages;
         cache.make(entry, into -> CachedGuest.write(base, into, debs, progress));
+    }
+
+    /**
+     * Debian's programs count on these without saying so: a shell that finds them, where busybox's prefers its own
+     * applets, and the descriptions of terminals, which a folder of packages may do without.
+     */
+    private static List<String> withEssentials(List<String> names, PackageIndex index) {
+        List<String> wanted = new ArrayList<>(names);
+        if (!names.isEmpty()) {
+            wanted.add("dash");
+            index.find("ncurses-base").ifPresent(terminals -> wanted.add(terminals.name()));
+        }
+        return wanted;
     }
 
     private static String fingerprint(String ingredients) {

@@ -174,6 +174,14 @@ class DebianGuestsTest {
     }
 
     @Test
+    void packagesGetTheDescriptionsOfTerminalsWithoutAsking() throws Exception {
+        provide(new DebBuilder("top"), new DebBuilder("ncurses-base").file("lib/terminfo/l/linux", ""));
+
+        assertThat(files(prepare("top"))).containsKey("usr/lib/terminfo/l/linux");
+        assertThat(files(prepare())).doesNotContainKey("usr/lib/terminfo/l/linux");
+    }
+
+    @Test
     void linksStillLeadToTheirFilesWhenUsrIsMerged() throws Exception {
         provide(new DebBuilder("less")
                 .symlink("usr/bin/less", "/bin/less")
