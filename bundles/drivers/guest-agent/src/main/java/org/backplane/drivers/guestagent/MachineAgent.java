@@ -87,8 +87,10 @@ record MachineAgent(Machine machine, Duration patience, Consumer<Call> outbox) i
         try {
             agent.ask("guest-shutdown", Map.of("mode", "powerdown"));
         } catch (GuestAgentException e) {
-            // The agent may well be ended before it can answer.
-            if (e.reason() == GuestAgentException.Reason.FAILED || agent.hangs()) {
+            // The shutdown may well end the agent before it can answer, or the program that the agent started for it.
+            boolean wasRefused = e.reason() == GuestAgentException.Reason.FAILED
+                    && !String.valueOf(e.getMessage()).contains("terminated abnormally");
+            if (wasRefused || agent.hangs()) {
                 throw e;
             }
         }

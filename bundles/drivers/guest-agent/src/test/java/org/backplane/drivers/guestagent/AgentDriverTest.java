@@ -180,6 +180,26 @@ class AgentDriverTest {
     }
 
     @Test
+    void aShutdownThatEndsItsOwnProgramHasWorked() {
+        assertThat(shutDownWithError("child process has terminated abnormally")).succeedsWithin(Duration.ofMinutes(1));
+    }
+
+    @Test
+    void aShutdownWhoseProgramFailsIsAnError() {
+        assertFails(shutDownWithError("child process has failed to shutdown"), Reason.FAILED, "failed to shutdown");
+    }
+
+    private Future<?> shutDownWithError(String text) {
+        guest.setOpen(true);
+        Future<?> shutdown = begin(agent::shutdown);
+        guest.shakeHands();
+        guest.serve("guest-ping", "{}");
+        guest.expect("guest-shutdown");
+        guest.answer("'error': {'desc': '" + text + "'}");
+        return shutdown;
+    }
+
+    @Test
     void outputThatTheAgentHasCutOffIsAnError() {
         guest.setOpen(true);
         Future<?> run = beginToRun();
