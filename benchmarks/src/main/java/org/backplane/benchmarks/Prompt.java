@@ -26,10 +26,11 @@ final class Prompt {
         output.waitFor(Pattern.compile(text, Pattern.LITERAL), PATIENCE);
     }
 
-    /** The demo guest shows its prompt before it has loaded the drivers of its last two virtio devices. */
+    /** The demo guest shows its prompt before it has loaded the drivers of its virtio devices. */
     void awaitBoot() throws IOException, InterruptedException {
         await("# ");
-        run("until [ $(ls -d /sys/bus/virtio/devices/*/driver | wc -l) = 2 ]; do sleep 0.1; done");
+        run("for v in $(grep -l 1af4 /sys/bus/pci/devices/*/vendor); do"
+                + " until [ -e ${v%/*}/virtio*/driver ]; do sleep 0.1; done; done");
     }
 
     void type(String line) throws IOException {
