@@ -58,7 +58,7 @@ record BackplaneSide(String name, String engine, Path distribution, Path scratch
                 "512M",
                 "--share",
                 "share=" + folder.toString().replace(",", ",,"));
-        return new BackplaneGuest(this, home, run).prepare("until mountpoint -q " + SHARE + "; do sleep 0.1; done");
+        return new BackplaneGuest(this, home, run).prepare("until grep -q vboxsf /proc/mounts; do sleep 0.1; done");
     }
 
     @Override
