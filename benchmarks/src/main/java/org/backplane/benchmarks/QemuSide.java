@@ -65,18 +65,19 @@ record QemuSide(Guests guests, Path scratch) implements Side.Emulator {
                                 .formatted(SHARE));
     }
 
-    /** The standard card, which Linux drives with bochs. */
+    /** The standard card, which Linux drives with bochs. The demo guest starts no shell on it by itself. */
     @Override
     public LiveGuest launchWithVnc(int port, String password) throws IOException, InterruptedException {
         return new QemuGuest(
-                this,
-                512,
-                "-device",
-                "VGA,xres=1024,yres=768",
-                "-object",
-                "secret,id=vnc,data=" + password,
-                "-vnc",
-                "127.0.0.1:%d,password-secret=vnc".formatted(port - 5900));
+                        this,
+                        512,
+                        "-device",
+                        "VGA,xres=1024,yres=768",
+                        "-object",
+                        "secret,id=vnc,data=" + password,
+                        "-vnc",
+                        "127.0.0.1:%d,password-secret=vnc".formatted(port - 5900))
+                .prepare("setsid setsid /usr/libexec/backplane/screen");
     }
 
     /** Starts the plain demo guest with more options, which override the usual ones. */
