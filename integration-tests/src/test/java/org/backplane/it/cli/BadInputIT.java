@@ -32,7 +32,6 @@ class BadInputIT {
             --device nonsense                        | nonsense        | uart
             --kernel echo --device debug-exit,size=1 | size            | port
             --memory lots                            | lots            | 512M
-            --memory 16M                             | 16M             | needs
             --kernel echo --cpus 0                   | cpus            | from 1
             --kernel echo --engine steam             | steam           | soft
             --kernel echo --engine soft,turbo=on     | turbo           | translate
@@ -49,6 +48,19 @@ class BadInputIT {
         Result result = Running.complete(Running.backplane(directory, "run", arguments.split(" ", -1)), "");
 
         assertThat(result.errors()).hasLineCount(1).contains(cause).containsIgnoringCase(cure);
+        assertThat(result.output()).isEmpty();
+        assertThat(result.status()).isEqualTo(2);
+    }
+
+    @Test
+    void tooLittleMemoryIsRefusedOnceTheDemoGuestIsMade() throws Exception {
+        Result result = Running.complete(Running.backplane(directory, "run", "--memory", "16M"), "");
+
+        // With an empty cache, lines of progress come first.
+        assertThat(result.errors().lines().dropWhile(line -> !line.startsWith("backplane: ")))
+                .singleElement()
+                .asString()
+                .contains("16M", "needs");
         assertThat(result.output()).isEmpty();
         assertThat(result.status()).isEqualTo(2);
     }

@@ -136,10 +136,11 @@ class GraphicsIT {
                                 == (Picture.OPAQUE | BARS.get(x * BARS.size() / picture.width())));
     }
 
-    private static void assertShows(Guest guest, Picture expected) {
+    private static void assertShows(Guest guest, Picture expected) throws IOException {
         Seat seat = Seat.at(guest.machine());
         seat.refresh();
         assertThat(Arrays.mismatch(seat.picture().pixels(), expected.pixels())).isEqualTo(-1);
-        assertThat(seat.picture().pointer().map(PointerShape::width)).contains(64);
+        // Modetest hides its pointer from time to time.
+        Sights.await(guest.machine(), "pointer", seen -> seen.pointer().filter(shape -> shape.width() == 64));
     }
 }
