@@ -1,7 +1,6 @@
 package org.backplane.frontends.shell;
 
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -124,7 +123,7 @@ final class AgentCommands {
                             description = "A folder in the guest to copy into, or the copy's name.")
                     String to)
             throws IOException, InterruptedException {
-        agent(target).copyTo(onHost(from), to, new ProgressLines(call.err()));
+        agent(target).copyTo(call.onHost(from), to, new ProgressLines(call.err()));
     }
 
     @Command(description = "Copy a file or a tree from a guest.")
@@ -137,7 +136,7 @@ final class AgentCommands {
                             description = "A folder on the host to copy into, or the copy's name.")
                     String to)
             throws IOException, InterruptedException {
-        agent(target).copyFrom(from, onHost(to), new ProgressLines(call.err()));
+        agent(target).copyFrom(from, call.onHost(to), new ProgressLines(call.err()));
     }
 
     @Command(description = "List a folder in a guest.")
@@ -197,12 +196,5 @@ final class AgentCommands {
     private GuestAgent agent(Target target) {
         GuestAgent agent = GuestAgent.of(call.machine(target.vm));
         return target.wait == null ? agent : agent.withPatience(Target.WAIT.parse(target.wait));
-    }
-
-    private Path onHost(String path) {
-        if (path.isEmpty()) {
-            throw new BadInputException("a path on the host cannot be empty");
-        }
-        return call.session().currentDir().resolve(path);
     }
 }

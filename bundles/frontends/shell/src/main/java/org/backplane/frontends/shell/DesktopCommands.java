@@ -69,7 +69,7 @@ final class DesktopCommands {
         }
         Clipboard clipboard = find(vm, Clipboard.class, "--clipboard");
         Clipboard.Format format = image == null ? Clipboard.Format.TEXT : Clipboard.Format.PNG;
-        Optional<Path> path = Optional.ofNullable(image == null ? file : image).map(this::onHost);
+        Optional<Path> path = Optional.ofNullable(image == null ? file : image).map(call::onHost);
         switch (action) {
             case GET -> {
                 byte[] data = await(vm, clipboard.read(format))
@@ -122,7 +122,7 @@ final class DesktopCommands {
             throws IOException, InterruptedException {
         FileDrop drop = find(vm, FileDrop.class, "--drag-and-drop");
         List<Path> files = Objects.requireNonNullElse(names, List.<String>of()).stream()
-                .map(name -> requireFile(onHost(name)))
+                .map(name -> requireFile(call.onHost(name)))
                 .toList();
         if (mode != null) {
             Sharing sharing = MODE.parse(mode);
@@ -146,13 +146,6 @@ final class DesktopCommands {
                 .findFirst()
                 .orElseThrow(() ->
                         new MachineException(vm + " does not share its desktop; start it with " + option + " MODE"));
-    }
-
-    private Path onHost(String name) {
-        if (name.isEmpty()) {
-            throw new BadInputException("a path on the host cannot be empty");
-        }
-        return call.session().currentDir().resolve(name);
     }
 
     private static Path requireFile(Path path) {

@@ -1,8 +1,10 @@
 package org.backplane.frontends.shell;
 
 import java.io.PrintStream;
+import java.nio.file.Path;
 import java.util.function.Supplier;
 import org.apache.felix.service.command.CommandSession;
+import org.backplane.api.config.BadInputException;
 import org.backplane.api.guest.DemoGuests;
 import org.backplane.api.machine.Machine;
 import org.backplane.api.machine.Machines;
@@ -22,6 +24,14 @@ record Invocation(
         PrintStream err) {
     Machine machine(String name) {
         return machines.get(name);
+    }
+
+    /** A path that the user gave, seen from where the shell was started. */
+    Path onHost(String path) {
+        if (path.isEmpty()) {
+            throw new BadInputException("a path on the host cannot be empty");
+        }
+        return session.currentDir().resolve(path);
     }
 
     Viewers viewers() {

@@ -22,7 +22,6 @@ import picocli.CommandLine.Parameters;
 final class ShareCommands {
     static final String SHARE = "SHARE";
 
-    private static final int MAX_SHARES = 64;
     private static final String SYNTAX = "NAME=DIR[,readonly][,symlinks][,transient][,automount=off][,mount-point=DIR]";
 
     enum Action {
@@ -87,8 +86,8 @@ final class ShareCommands {
             throw new BadInputException(
                     machine.name() + " has a share named '" + name + "' already; remove it, or choose another name");
         }
-        if (taken.size() >= MAX_SHARES) {
-            throw new BadInputException("a machine takes " + MAX_SHARES + " shares; remove one first");
+        if (taken.size() >= Shares.MAX_COUNT) {
+            throw new BadInputException("a machine takes " + Shares.MAX_COUNT + " shares; remove one first");
         }
         machine.insert(Shares.CHAIN, folder);
     }
